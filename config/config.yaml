@@ -1,0 +1,36 @@
+# Ionweave's settings, each with its default. A study's config needs only the keys that it changes.
+# Paths are relative to the config file.
+
+ions: null      # the peptide or ion table: a plain table or MaxQuant's peptides.txt
+samples: null   # the sample sheet
+out: results    # the results folder; `ionweave run --out` replaces it
+seed: 1
+
+input:
+  scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
+  encoding: auto       # or a name such as cp1252
+  decimal: auto        # "." or ","
+  contaminants: drop   # or keep
+  decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]
+  contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]
+
+normalization:
+  scaling: auto   # none, for data with no constant background
+
+proteins:
+  batch_means: true   # false keeps differences between batches in the abundances
+  chains: 2
+  warmup: 100         # sweeps thrown away
+  draws: 200          # draws kept from each chain
+  thin: 2             # sweeps per kept draw
+
+differential:
+  # Sheet columns, such as "~ condition + batch + age + subject".
+  # null takes condition, batch, subject and every covariate that can be used.
+  formula: null
+  # Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
+  contrasts: null
+  min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
+
+report:
+  q_value: 0.05   # the threshold at which the report counts and colours calls

@@ -1,0 +1,1 @@
+"""From proteins to biology: differential abundance."""

@@ -1,0 +1,1 @@
+"""The latent protein model of Lucas et al. (2012) and Henao et al. (2013)."""

@@ -1,0 +1,1 @@
+"""What every sampler shares: the driver, random streams, stored draws and diagnostics."""

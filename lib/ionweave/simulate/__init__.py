@@ -1,0 +1,1 @@
+"""Generators of studies whose truth is known."""

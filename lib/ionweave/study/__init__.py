@@ -1,0 +1,1 @@
+"""What a study is: its settings, sample sheet, design and ion table."""

@@ -1,0 +1,22 @@
+"""The ion table: the one type that crosses from the readers to every model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class IonTable:
+    """Ions × runs of log2 intensity, with what is known about each ion. NaN is missing, "" is unknown."""
+
+    ions: list[str]
+    runs: list[str]
+    intensity: NDArray[np.float64]
+    peptides: list[str]
+    proteins: list[str]  # an ion's accessions, sorted and joined by ";"
+    score: NDArray[np.float64]
+    mz: NDArray[np.float64]
+    rt: NDArray[np.float64]
+    charge: NDArray[np.float64]
+    standard_error: NDArray[np.float64] | None = None  # of each cell, where its source gives one
