@@ -1,0 +1,218 @@
+"""Files that appear whole or not at all, and records kept in HDF5 without pickle.
+
+A record is a dataclass or a NamedTuple. An array becomes a dataset; a record, or a list or dict that holds
+arrays or records, becomes a group; anything else becomes JSON, which unlike HDF5's strings takes any text.
+"""
+
+import dataclasses
+import json
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import h5py
+import numpy as np
+
+from ionweave.study.errors import InputError
+
+T = TypeVar("T")
+
+_REMEDY = "Delete it and run again."
+_SCALARS = (str, int, float, NoneType, np.generic)
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a temporary sibling of `path`, which takes its place on success and is removed on failure."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # The name keeps its ending, from which many writers choose their format.
+    temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.{path.name}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def create_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py.File]:
+    """Write an HDF5 file atomically, marked with what it holds and the version of its format."""
+    # From 1.8 on, HDF5's layout has checksums on its own metadata.
+    with replacing(path) as temporary, h5py.File(temporary, "w", libver=("v108", "v110")) as file:
+        file.attrs["kind"] = np.bytes_(kind.encode())
+        file.attrs["format_version"] = version
+        yield file
+
+
+@contextmanager
+def open_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py.File]:
+    """Open a file written by `create_versioned`, refusing any other kind or version."""
+    if not Path(path).exists():
+        raise InputError(f"{path}: no such file. Check the path, or run the stage that writes it.")
+    try:
+        file = h5py.File(path, "r")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read as HDF5 ({error}). {_REMEDY}") from error
+    with file:
+        try:
+            found_kind, found_version = file.attrs["kind"].decode(), int(file.attrs["format_version"])
+        except (AttributeError, KeyError, OSError, RuntimeError) as error:
+            raise InputError(f"{path}: damaged, or not written by Ionweave. Check the path.") from error
+        if found_kind != kind:
+            raise InputError(f"{path}: holds {found_kind}, where {kind} was expected. Check the path.")
+        if found_version != version:
+            remedy = "Upgrade Ionweave to read it." if found_version > version else _REMEDY
+            raise InputError(
+                f"{path}: has format version {found_version}, but this Ionweave reads {version}. {remedy}"
+            )
+        yield file
+
+
+def save(path: str | Path, value: object, *, version: int = 1) -> None:
+    """Write a record atomically. Raise `version` whenever its fields change."""
+    if not _is_record(type(value)):
+        raise TypeError(f"only a dataclass or a NamedTuple can be saved, not {type(value).__name__}")
+    with create_versioned(path, type(value).__name__, version) as file:
+        _write_fields(file, value)
+
+
+def load(path: str | Path, kind: type[T], *, version: int = 1) -> T:
+    """Rebuild a saved record from the type hints of `kind`."""
+    with open_versioned(path, kind.__name__, version) as file:
+        try:
+            return _read_fields(file, kind)
+        except (KeyError, OSError, RuntimeError, ValueError) as error:
+            raise InputError(f"{path}: damaged or out of date ({error}). {_REMEDY}") from error
+
+
+def _is_record(kind: Any) -> bool:
+    return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")
+
+
+def _field_names(kind: Any) -> list[str]:
+    if dataclasses.is_dataclass(kind):
+        return [field.name for field in dataclasses.fields(kind) if field.init]
+    return list(kind._fields)
+
+
+def _is_plain(value: object) -> bool:
+    """Whether JSON can hold the value."""
+    if isinstance(value, _SCALARS):
+        return True
+    if isinstance(value, dict):
+        if not all(isinstance(key, str) for key in value):
+            raise TypeError("only dicts with text keys can be saved")
+        return all(map(_is_plain, value.values()))
+    return isinstance(value, list | tuple) and not _is_record(type(value)) and all(map(_is_plain, value))
+
+
+def _write_fields(group: h5py.Group, record: object) -> None:
+    for name in _field_names(type(record)):
+        _write(group, name, getattr(record, name))
+
+
+def _write(parent: h5py.Group, name: str, value: object) -> None:
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind not in "biufc":
+            raise TypeError(f"{name}: cannot save an array of {value.dtype}; keep text in a list")
+        _write_array(parent, name, value)
+        form = "array"
+    elif _is_record(type(value)):
+        _write_fields(parent.create_group(name), value)
+        form = "record"
+    elif _is_plain(value):
+        text = json.dumps(value, default=lambda scalar: scalar.item())
+        _write_array(parent, name, np.frombuffer(text.encode(), np.uint8))
+        form = "json"
+    elif isinstance(value, dict):
+        # Keys cannot name the members: HDF5 gives "/", "." and "" meanings of its own.
+        group = parent.create_group(name)
+        _write(group, "keys", list(value))
+        _write(group, "values", list(value.values()))
+        form = "dict"
+    elif isinstance(value, list | tuple):
+        group = parent.create_group(name)
+        for index, item in enumerate(value):
+            _write(group, str(index), item)
+        form = "list"
+    else:
+        raise TypeError(f"{name}: cannot save a {type(value).__name__}")
+    parent[name].attrs["form"] = np.bytes_(form)
+
+
+def _write_array(parent: h5py.Group, name: str, array: np.ndarray) -> None:
+    array = np.asarray(array, order="C")
+    parent.create_dataset(name, data=array).attrs["crc32"] = zlib.crc32(array.data)
+
+
+def _read_array(dataset: h5py.Dataset) -> np.ndarray:
+    array = dataset[...]
+    if zlib.crc32(array.data) != dataset.attrs["crc32"]:
+        raise ValueError(f"wrong checksum in {dataset.name}")
+    return array
+
+
+def _read_fields(group: h5py.Group, kind: type[T]) -> T:
+    hints = get_type_hints(kind)
+    return kind(**{name: _read(group[name], hints.get(name, Any)) for name in _field_names(kind)})
+
+
+def _read(node: h5py.Group | h5py.Dataset, hint: Any) -> Any:
+    hint = _without_none(hint)
+    match node.attrs["form"]:
+        case b"array":
+            return _read_array(node)
+        case b"json":
+            return _restore_tuples(json.loads(_read_array(node).tobytes()), hint)
+        case b"record":
+            if not _is_record(hint):
+                raise TypeError(f"{node.name}: its type hint must name one record type, not {hint}")
+            return _read_fields(node, hint)
+        case b"dict":
+            values = [_read(item, _item_hint(hint, 0)) for item in _members(node["values"])]
+            return dict(zip(_read(node["keys"], Any), values, strict=True))
+        case b"list":
+            items = [_read(item, _item_hint(hint, index)) for index, item in enumerate(_members(node))]
+            return tuple(items) if _is_tuple(hint) else items
+    raise ValueError(f"unknown form of {node.name}")
+
+
+def _members(group: h5py.Group) -> list[h5py.Group | h5py.Dataset]:
+    return [group[str(index)] for index in range(len(group))]
+
+
+def _restore_tuples(value: Any, hint: Any) -> Any:
+    """JSON reads every sequence back as a list."""
+    if not isinstance(value, list | dict):
+        return value
+    hint = _without_none(hint)
+    if hint == list[str]:
+        return value
+    if isinstance(value, dict):
+        return {key: _restore_tuples(item, _item_hint(hint, 0)) for key, item in value.items()}
+    items = [_restore_tuples(item, _item_hint(hint, index)) for index, item in enumerate(value)]
+    return tuple(items) if _is_tuple(hint) else items
+
+
+def _without_none(hint: Any) -> Any:
+    if get_origin(hint) not in (Union, UnionType):
+        return hint
+    options = [option for option in get_args(hint) if option is not NoneType]
+    return options[0] if len(options) == 1 else Any
+
+
+def _is_tuple(hint: Any) -> bool:
+    return tuple in (hint, get_origin(hint))
+
+
+def _item_hint(hint: Any, index: int) -> Any:
+    """The hint for a sequence's item, or for a dict's values."""
+    arguments = [argument for argument in get_args(hint) if argument is not Ellipsis]
+    if not arguments:
+        return Any
+    return arguments[index] if _is_tuple(hint) and index < len(arguments) else arguments[-1]
