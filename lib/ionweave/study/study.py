@@ -1,0 +1,18 @@
+"""A study as it was read: its ion table, its sample sheet, and an account of every row."""
+
+from dataclasses import dataclass
+
+from ionweave.study.ion_table import IonTable
+from ionweave.study.samples import SampleSheet
+
+
+@dataclass(frozen=True)
+class Study:
+    """The table's runs are the sheet's, in the same order."""
+
+    table: IonTable
+    sheet: SampleSheet
+    format: str
+    rows_read: int
+    dropped: dict[str, int]  # reason -> rows; rows_read less their sum is the number of ions
+    warnings: list[str]
