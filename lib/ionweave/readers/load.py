@@ -1,0 +1,49 @@
+"""Reading a study: the way in for every table and sample sheet."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ionweave.readers.assembly import assemble
+from ionweave.readers.formats import COLUMN_NAMES, detect_format
+from ionweave.readers.rows import read_rows
+from ionweave.readers.run_names import match_runs
+from ionweave.readers.sample_sheet import read_sheet
+from ionweave.readers.text import read_text
+from ionweave.study.ion_table import IonTable
+from ionweave.study.names import counted, listing
+from ionweave.study.study import Study
+
+
+def load_study(ions: Path, samples: Path, options: Mapping[str, Any]) -> Study:
+    """Read the runs that the sheet names. `options` is the config's `input` section."""
+    sheet, places, warnings = read_sheet(samples, options["encoding"], options["decimal"])
+    text = read_text(ions, COLUMN_NAMES, options["encoding"])
+    layout = detect_format(text)
+    available = layout.find_runs(text)
+    text.refuse_repeats(available.columns)
+    selected, unnamed = match_runs(places, available.names, ions)
+    rows = read_rows(text, layout, [available.columns[run] for run in selected], options)
+    warnings += text.warnings + available.warnings + unnamed
+
+    # The text of a large table outweighs its numbers; let it go before they are copied.
+    del text
+    pa.default_memory_pool().release_unused()
+
+    table, dropped, merged = assemble(rows, list(sheet.runs), options)
+    return Study(table, sheet, layout.name, len(rows.ions), dropped, warnings + merged + _gaps(table, ions))
+
+
+def _gaps(table: IonTable, path: Path) -> list[str]:
+    warnings = []
+    if 0 < (orphans := table.proteins.count("")) < len(table.ions):
+        warnings.append(
+            f"{path.name}: no protein is given for {counted(orphans, 'ion')} of {len(table.ions):,}. "
+            "Such ions are kept, but count towards no protein."
+        )
+    if empty := [table.runs[run] for run in np.flatnonzero(np.isnan(table.intensity).all(axis=0))]:
+        warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
+    return warnings

@@ -1,0 +1,57 @@
+"""Matching the sheet's samples to the table's runs."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from ionweave.study.errors import InputError
+from ionweave.study.names import counted, listing, natural_key, suggestion
+
+_SUFFIXES = re.compile(r"(\.(raw|mzml|mzxml|mgf|wiff2?|d|dia|gz))+$", re.IGNORECASE)
+
+
+def stem(name: str) -> str:
+    """A run's name without its folders, after either slash, and without known file suffixes."""
+    last = re.split(r"[/\\]", name.rstrip("/\\"))[-1]
+    return unicodedata.normalize("NFC", _SUFFIXES.sub("", last))
+
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, stem, lambda name: stem(name).casefold())
+
+
+def match_runs(places: Mapping[str, str], runs: Sequence[str], table: Path) -> tuple[list[int], list[str]]:
+    """For each sample in `places` (sample -> its place in the sheet), its index in `runs`; and warnings."""
+    matched: dict[str, int] = {}
+    owners: dict[int, str] = {}
+    for spelling in _SPELLINGS:
+        spelt: dict[str, list[int]] = {}
+        for index, run in enumerate(runs):
+            spelt.setdefault(spelling(run), []).append(index)
+        for sample, place in places.items():
+            found = spelt.get(spelling(sample))
+            if sample in matched or not found:
+                continue
+            if len(found) > 1:
+                raise InputError(
+                    f'{place}: "{sample}" fits several runs in {table.name}: '
+                    f"{listing(runs[index] for index in found)}. Write the name exactly as the table has it."
+                )
+            if (owner := owners.setdefault(found[0], sample)) != sample:
+                raise InputError(
+                    f'{place}: "{sample}" and "{owner}" both fit the run "{runs[found[0]]}" in {table.name}. '
+                    "Give each run one row."
+                )
+            matched[sample] = found[0]
+
+    spare = sorted((run for index, run in enumerate(runs) if index not in owners), key=natural_key)
+    if absent := [sample for sample in places if sample not in matched]:
+        raise InputError(
+            f'{places[absent[0]]}: no run called "{absent[0]}" in {table.name}.'
+            + suggestion(absent[0], spare or runs)
+            + (f" Also not in the table: {listing(absent[1:])}." if absent[1:] else "")
+            + (f" Runs not in the sheet: {listing(spare)}." if spare else "")
+            + " Correct the name or remove the row."
+        )
+    notice = f"Left out {counted(len(spare), 'column')} of {table.name} that the sheet does not name"
+    return [matched[sample] for sample in places], [f"{notice}: {listing(spare)}."] if spare else []
