@@ -33,7 +33,7 @@ def assemble(
     for row in np.flatnonzero(~decoy).tolist():
         members.setdefault(rows.ions[row], []).append(row)
     is_dropped = (contaminant & (options["contaminants"] == "drop")).tolist()
-    has_value = (~np.isnan(rows.intensity).all(axis=1)).tolist()
+    has_value = np.isfinite(np.fmax.reduce(rows.intensity, axis=1)).tolist()
     dropped = {DECOY: int(decoy.sum()), CONTAMINANT: 0, EMPTY: 0, REPEAT: 0}
     groups = []
     for ion in sorted(members):
@@ -82,7 +82,7 @@ def _merge(table: IonTable, ion: int, rows: Rows, group: list[int], proteins: li
     peptides = sorted({rows.peptides[row] for row in group} - {""})
     if len(peptides) > 1:
         raise InputError(
-            f'{rows.path}, lines {listing(str(rows.lines[row]) for row in group)}: the ion '
+            f"{rows.path}, lines {listing(str(rows.lines[row]) for row in group)}: the ion "
             f'"{table.ions[ion]}" has several peptides ({listing(peptides)}). Give each ion its own name.'
         )
     table.peptides[ion] = "".join(peptides)

@@ -15,6 +15,7 @@ from ionweave.readers.text import TextTable
 from ionweave.study.errors import InputError
 
 ANNOTATIONS = ("score", "mz", "rt", "charge")
+SUMMARY_ROWS = frozenset(["total", "totals", "grand total", "sum", "average", "mean", "median"])
 FLAG_SET = frozenset(["+", "true", "yes", "1"])
 FLAG_CLEAR = frozenset(["", "-", "false", "no", "0"])
 
@@ -44,18 +45,29 @@ def read_rows(table: TextTable, layout: Format, runs: Sequence[int], options: Ma
             f'{table.path}, line {table.lines[ions.index("")]}: the "{layout.columns["ion"][0]}" cell is '
             "empty. Name the ion, or remove the row."
         )
+    peptides = table.optional_text(layout.find(table, "peptide"))
+    proteins = table.optional_text(layout.find(table, "proteins"))
+    if ions[-1].lower().rstrip(":") in SUMMARY_ROWS and not proteins[-1]:
+        raise InputError(
+            f'{table.path}, line {table.lines[-1]}: "{ions[-1]}" looks like a summary of the rows above it. '
+            "Remove the row, or rename it if it is an ion."
+        )
     found = {field: column for field in ANNOTATIONS if (column := layout.find(table, field)) is not None}
     numbers = read_numbers(table, [*runs, *found.values()], options["decimal"])
     annotations = {field: np.full(len(ions), np.nan) for field in ANNOTATIONS}
     annotations.update(zip(found, numbers[:, len(runs) :].T, strict=True))
+    for field, column in found.items():
+        if (infinite := np.isinf(annotations[field])).any():
+            place = table.place(int(infinite.argmax()), column)
+            raise InputError(f"{place}: the value is infinite. Correct it, or leave the cell empty.")
     intensity = numbers[:, : len(runs)]
     to_log2(intensity, options["scale"], lambda row, run: table.place(row, runs[run]))
     return Rows(
         path=table.path,
         lines=table.lines,
         ions=ions,
-        peptides=table.optional_text(layout.find(table, "peptide")),
-        proteins=table.optional_text(layout.find(table, "proteins")),
+        peptides=peptides,
+        proteins=proteins,
         intensity=intensity,
         annotations=annotations,
         decoy=_flags(table, layout.find(table, "decoy")),

@@ -79,6 +79,10 @@ def _check_rows(table: TextTable, columns: dict[str, list[str]], positions: dict
             raise InputError(f'{place}: "{run}" is also on line {table.lines[other]}. Give each run one row.')
 
 
+def _loose_spelling(label: str) -> str:
+    return re.sub(r"[\s_]|\.0*$|[,;:]$", "", unicodedata.normalize("NFKC", label).casefold())
+
+
 def _doubts(sheet: SampleSheet) -> list[str]:
     """What is allowed, but is more often a slip."""
     doubts = []
@@ -89,8 +93,8 @@ def _doubts(sheet: SampleSheet) -> list[str]:
     for name in ("condition", "batch", "subject", "fraction", "replicate_of"):
         spellings: dict[str, str] = {}
         for value in sorted(set(sheet.column(name))):
-            if (other := spellings.setdefault(value.casefold(), value)) != value:
-                doubts.append(f'{name} "{other}" and "{value}" differ only in case, and are kept apart.')
+            if (other := spellings.setdefault(_loose_spelling(value), value)) != value:
+                doubts.append(f'{name} "{other}" and "{value}" look alike, but are kept apart.')
     for name in ("batch", "fraction"):
         gaps = [run for run, value in zip(sheet.runs, sheet.column(name), strict=True) if not value]
         if 0 < len(gaps) < len(sheet.runs):

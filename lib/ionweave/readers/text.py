@@ -112,8 +112,6 @@ def _find_header(lines: list[str], expected: Collection[str]) -> tuple[int, str,
     best_score = (0, 0)
     for number, line in enumerate(lines):
         for separator in SEPARATORS:
-            if number and line.count(separator) == 0 and best_score > (1, 1):
-                continue
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
             cells = [cell.strip(PADDING).replace("\t", " ") for cell in cells]
             # Only short cells can be known names, which spares the regular expression most of a wide table.

@@ -51,7 +51,7 @@ def build_design(
     design = _conditions_only(sheet, pairs, warnings)
     columns = {name: [cells[run] for run in design.runs] for name, cells in sheet.columns.items()}
     names = [sheet.runs[run] for run in design.runs]
-    terms = [CONDITION]
+    terms: list[Term] = [CONDITION]
     if written is None or SUBJECT in written:
         design = replace(design, subject=_subjects(columns.get("subject"), design.unit, warnings))
 
@@ -72,9 +72,7 @@ def build_design(
     for reason in dict.fromkeys(lost.values()):
         which = listing(_label(design, pairs[index]) for index in lost if lost[index] == reason)
         if contrasts is not None:
-            raise InputError(
-                f"differential.contrasts: cannot test {which}: {reason} Or remove the contrast."
-            )
+            raise InputError(f"differential.contrasts: cannot test {which}: {reason} Or remove the contrast.")
         warnings.append(f"Cannot test {which}: {reason}")
     if len(lost) == len(pairs):
         return None, warnings

@@ -1,5 +1,6 @@
 """Settings as users write them: a YAML file, or KEY=VALUE on the command line."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ def read_settings(file: Path) -> tuple[dict[str, Any], dict[str, str]]:
     """A config file's settings, and the place of each dotted key for use in messages."""
     places: dict[str, str] = {}
     try:
-        settings = _parse(file.read_bytes(), "", str(file), places)
+        settings = _parse(_decode(file), "", str(file), places)
     except OSError as error:
         raise InputError(f"{file}: cannot read the config ({error.strerror}). Check the path.") from None
     except yaml.MarkedYAMLError as error:
@@ -26,7 +27,7 @@ def read_settings(file: Path) -> tuple[dict[str, Any], dict[str, str]]:
             "put single quotes around values that hold punctuation."
         ) from None
     except yaml.YAMLError:
-        raise InputError(f"{file}: the config is not UTF-8 text. Save it as UTF-8.") from None
+        raise InputError(f"{file}: the config is not plain text. Save it as UTF-8.") from None
     if not isinstance(settings, dict | None):
         raise InputError(
             f"{file}: this is not a config, which has lines such as `ions: peptides.txt`. "
@@ -49,7 +50,18 @@ def parse_override(text: str) -> dict[str, Any]:
     return value
 
 
-def _parse(text: str | bytes, key: str, source: str, places: dict[str, str]) -> Any:
+def _decode(file: Path) -> str:
+    data = file.read_bytes()
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{file}, line {line}: this is not UTF-8 text. Save the config as UTF-8.") from None
+    # Text pasted from a web page brings no-break spaces, which YAML does not take for spaces.
+    return re.sub(r"(?m)^[ \u00a0]+|:\u00a0", lambda found: found[0].replace("\u00a0", " "), text)
+
+
+def _parse(text: str, key: str, source: str, places: dict[str, str]) -> Any:
     loader = yaml.SafeLoader(text)
 
     def build(node: yaml.Node, key: str) -> Any:
