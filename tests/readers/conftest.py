@@ -1,0 +1,34 @@
+import pytest
+from ionweave.readers.load import load_study
+from ionweave.study.config import complete_config
+from ionweave.study.errors import InputError
+
+
+@pytest.fixture
+def options(tmp_path):
+    return complete_config({"ions": "ions.tsv", "samples": "samples.tsv"}, tmp_path)["input"]
+
+
+@pytest.fixture
+def load(tmp_path, options):
+    """Load a table and a sheet given as text or bytes."""
+
+    def load(table, sheet="sample\na\nb\n", **settings):
+        paths = tmp_path / "ions.tsv", tmp_path / "samples.tsv"
+        for path, content in zip(paths, (table, sheet), strict=True):
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_study(*paths, options | settings)
+
+    return load
+
+
+@pytest.fixture
+def refusal(load):
+    """The message with which `load` refuses its input."""
+
+    def refusal(*files, **settings):
+        with pytest.raises(InputError) as error:
+            load(*files, **settings)
+        return str(error.value)
+
+    return refusal

@@ -1,0 +1,113 @@
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_equal
+
+MIXED = """ion,proteins,a,b,c
+kept,P2;P1,1024,2048,
+half decoy,REV__P7;P3,512,,
+decoy,REV__P8;rev_sp|P9|X,100,100,100
+keratin,P4;sp|Cont_P5|K,100,100,100
+only in c,P1,,,100
+viral,sp|P6|REV_HV1,256,256,256
+twice,P1,128,,100
+twice,P2,128,,100
+orphan,,64,64,64
+"""
+
+
+def test_every_row_is_kept_or_counted(load):
+    study = load(MIXED)
+    assert dict(zip(study.table.ions, study.table.proteins, strict=True)) == {
+        "half decoy": "P3",
+        "kept": "P1;P2",
+        "orphan": "",
+        "twice": "P1;P2",
+        "viral": "sp|P6|REV_HV1",
+    }
+    assert study.rows_read == 9
+    assert study.dropped == {
+        "decoy": 1,
+        "contaminant": 1,
+        "no value in any selected run": 1,
+        "merged repeats": 1,
+    }
+    assert "does not name: c." in study.warnings[0]
+    assert "no protein is given for 1 ion of 5" in study.warnings[1]
+
+
+def test_contaminants_can_be_kept_and_tags_changed(load):
+    assert "keratin" in load(MIXED, contaminants="keep").table.ions
+    assert load(MIXED, decoy_tags=[], contaminant_tags=["P3"]).dropped["decoy"] == 0
+
+
+def test_a_peptide_listed_once_per_protein_is_one_observation(load):
+    study = load("ion,proteins,a,b\nx,P2,128,\nx,P1,128,0\ny,P3,64,64\n")
+    assert_allclose(study.table.intensity, [[7, np.nan], [6, 6]])
+    assert (study.table.proteins, study.warnings) == (["P1;P2", "P3"], [])
+
+
+def test_true_repeats_are_summed(load):
+    study = load("ion,score,charge,rt,a,b\nx,5,2,9,100,\nx,7,3,9,28,64\n")
+    table = study.table
+    assert_allclose(table.intensity, [[7, 6]])
+    assert_equal([table.score, table.charge, table.rt], [[7], [np.nan], [9]])
+    assert "summed, for 1 ion: x" in study.warnings[0]
+
+
+def test_order_of_rows_and_columns_changes_nothing(load):
+    rng = np.random.default_rng(0)
+    runs = ["r10", "r2", "r1"]
+    header = ["ion", "proteins", *runs]
+    rows = [
+        [f"i{rng.integers(9)}", f"P{rng.integers(4)}", *map(str, rng.uniform(99, 1e6, 3))] for _ in range(40)
+    ]
+    sheet = [[run, f"c{place % 2}", str(place)] for place, run in enumerate(runs)]
+
+    def shuffled(header, rows):
+        cells = np.array([header, *rng.permutation(rows)])[:, rng.permutation(len(header))]
+        return "\n".join(map("\t".join, cells))
+
+    first, second = (
+        load(shuffled(header, rows), shuffled(["sample", "condition", "age"], sheet)) for _ in "12"
+    )
+    assert first.table.runs == ["r1", "r2", "r10"]
+    assert_equal(asdict(first), asdict(second))
+
+
+def test_a_table_without_proteins_loads_quietly(load):
+    study = load("ion,a,b\nx,128,256\n")
+    assert (study.table.proteins, study.warnings, study.format) == ([""], [], "plain ion table")
+
+
+def test_an_empty_run_is_kept_and_named(load):
+    assert load("ion,a,b\nx,128,\n").warnings == ["ions.tsv: no value at all in 1 run: b."]
+
+
+def test_logs_are_noticed_and_read_when_declared(load, refusal):
+    table = "ion,a,b\nx,20.5,-1\n"
+    assert "input.scale=log2" in refusal(table)
+    assert_allclose(load(table, scale="log2").table.intensity, [[20.5, -1]])
+    assert_allclose(2 ** load("ion,a,b\nx,3,-inf\n", scale="log10").table.intensity, [[1000, np.nan]])
+    assert_allclose(load("ion,a,b\nx,2,4\n", scale="linear").table.intensity, [[1, 2]])
+    assert "input.scale=linear" in refusal("ion,a,b\nx,20000,100\n", scale="log2")
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("ion,a,b\nx,100,-5\n", 'line 2, column "b": -5 is negative'),
+        ("ion,a,b\nx,100,Inf\n", 'line 2, column "b": inf is not an intensity'),
+        ("ion,mz,a,b\nx,inf,100,100\n", 'column "mz": the value is infinite'),
+        ("ion,a,b\n,100,100\n", 'line 2: the "ion" cell is empty'),
+        ("ion,a,b\nx,100,100\nTotal,100,100\n", 'line 3: "Total" looks like a summary'),
+        ("ion,a,b\nx,0,NA\n", "no value in any selected run: 1 row"),
+        ("ion,proteins,a,b\nx,CON__P1,100,100\n", "input.contaminants=keep"),
+        ("ion,peptide,a,b\nx,AK,100,100\nx,CK,100,100\n", "lines 2, 3"),
+        ("peptide,protein,a,b\nAK,P1,100,100\n", 'plain ion table, but the file lacks the column "ion"'),
+        ("Sequence,Intensity a\nAK,100\n", 'MaxQuant peptides.txt, but the file lacks the column "Proteins"'),
+    ],
+)
+def test_a_table_that_cannot_be_trusted_is_refused(refusal, table, words):
+    assert words in refusal(table)

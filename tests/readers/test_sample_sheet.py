@@ -1,0 +1,46 @@
+import pytest
+
+TABLE = "ion,a,b\nx,100,200\n"
+
+
+def test_known_columns_are_lower_cased_and_cells_tidied(load):
+    sheet = load(TABLE, "Sample;CONDITION;Role;Replicate of;Age\nb; KO ;;s1;41,5\na;NA;QC;;7\n").sheet
+    assert sheet.columns == {"Age": ["7", "41.5"], "condition": ["", "KO"], "replicate_of": ["", "s1"]}
+    assert (sheet.role, sheet.condition_order) == (["qc", "study"], ["KO"])
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        ("run,condition\na,x\n", 'no "sample" column'),
+        ("sample,condition\n", "no runs"),
+        ("sample,condition\n,x\n", 'line 2, column "sample": the cell is empty'),
+        ("sample\na\nb\na\n", 'line 4, column "sample": "a" is also on line 2'),
+        ("sample\nProtein\n", 'cannot be called "Protein"'),
+        ("sample,role\na,qc\nb,pool\n", 'line 3, column "role": "pool" is not allowed. It must be study, qc'),
+        ("sample,order\na,first\n", 'column "order"'),
+        ("sample,age,age\na,1,2\n", 'both called "age"'),
+        ("sample,fraction\na,1\nb,2\n", 'Add a "replicate_of" column'),
+        ("sample,condition,replicate_of\na,x,\nb,y,a\n", "differ in condition"),
+    ],
+)
+def test_a_bad_sheet_is_refused_with_its_place(refusal, sheet, words):
+    message = refusal(TABLE, sheet)
+    assert "samples.tsv" in message
+    assert words in message
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        ("sample,conditon\na,x\nb,y\n", 'if it means "condition"'),
+        ("sample,condition\na,ko\nb,KO.\n", '"KO." and "ko" look alike'),
+        ("sample,batch\na,1\nb,1.0\n", '"1" and "1.0" look alike'),
+        ("sample,batch\na,1\nb,\n", "a batch of their own: b"),
+        ("sample,replicate_of\na,s\nb,a\n", "names a run that has another replicate_of"),
+        ("sample,\na,1\nb,2\n", "column 2 has values but no name"),
+    ],
+)
+def test_a_likely_slip_is_pointed_out(load, sheet, words):
+    (warning,) = load(TABLE, sheet).warnings
+    assert words in warning

@@ -1,0 +1,89 @@
+from pathlib import Path
+
+import pytest
+from ionweave.study.config import complete_config, resolve_config
+from ionweave.study.errors import InputError
+
+INPUTS = {"ions": Path("i.tsv"), "samples": Path("s.tsv")}
+
+
+def test_later_layers_win_and_paths_start_where_they_were_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file = Path("study/study.yaml")
+    file.parent.mkdir()
+    file.write_text("ions: i.tsv\nsamples: old.tsv\nseed: 5\nproteins:\n  chains: 3\n  draws: 50\n")
+    config = resolve_config(file, ["proteins.chains=4", "out=2024"], samples=Path("s.tsv"), out=Path("old"))
+    paths = [str(tmp_path / name) for name in ("study/i.tsv", "s.tsv", "2024")]
+    assert [config["ions"], config["samples"], config["out"]] == paths
+    assert (config["seed"], config["proteins"]["chains"], config["proteins"]["draws"]) == (5, 4, 50)
+    assert config["proteins"]["batch_means"] is True
+    assert complete_config(config, Path("/elsewhere")) == config
+
+
+@pytest.mark.parametrize(
+    ("override", "value"),
+    [
+        ("normalization.scaling=none", "none"),
+        ("normalization.scaling=None", "none"),
+        ("input.decimal=,", ","),
+        ("report.q_value=1e-2", 0.01),
+        ("differential.formula=~ condition + (1|subject)", "~ condition + (1|subject)"),
+        ("differential.contrasts=[[010, no]]", [["010", "no"]]),
+        ("metaproteins.enabled=false", False),
+        ("metaproteins.enabled=auto", "auto"),
+        ("prediction.outcome=null", None),
+    ],
+)
+def test_a_value_means_what_was_typed(override, value):
+    section, key = override.partition("=")[0].split(".")
+    assert resolve_config(None, [override], **INPUTS)[section][key] == value
+
+
+@pytest.mark.parametrize(
+    ("override", "words"),
+    [
+        ("proteins.chain=2", 'Did you mean "proteins.chains"?'),
+        ("chains=2", 'Did you mean "proteins.chains"?'),
+        ("normalisation.scaling=none", 'Did you mean "normalization"?'),
+        ("proteins=2", "is a section"),
+        ("proteins.chains=0", "1 or more"),
+        ("proteins.draws=7", "8 or more"),
+        ("seed=-1", "seed cannot take -1"),
+        ("seed=true", "seed cannot take true"),
+        ("differential.min_change=.nan", "min_change cannot take"),
+        ("differential.contrasts=[a, b]", "[[treated, control]]"),
+        ("input.encoding=klingon", "no text encoding"),
+        ("seed", "KEY=VALUE"),
+        ("metaproteins.enabled=true", "this version has no metaproteins"),
+        ("prediction.outcome=status", "this version has no prediction"),
+        ("ions=null", "this version has no mzML input"),
+        ("samples=null", "--samples"),
+    ],
+)
+def test_a_bad_setting_is_refused_with_a_remedy(override, words):
+    with pytest.raises(InputError) as error:
+        resolve_config(None, [override], **INPUTS)
+    assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"seed: 1\nseed: 2\n", 'line 2: "seed" is set twice'),
+        (b"proteins:\n  chains: many\n", "line 2: proteins.chains"),
+        (b"seed: 1\nsede: 2\n", 'line 2: there is no setting "sede"'),
+        (b"proteins:\n\tchains: 2\n", "line 2: not valid YAML"),
+        (b"seed: 1\n# \xb5\n", "line 2: this is not UTF-8"),
+        (b"sample,condition\na,b\n", "not a config"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line(tmp_path, content, words):
+    (file := tmp_path / "study.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=rf"study\.yaml.*{words}"):
+        resolve_config(file, **INPUTS)
+
+
+def test_utf16_no_break_spaces_and_empty_sections_are_read(tmp_path):
+    (file := tmp_path / "study.yaml").write_text("input:\nproteins:\n\u00a0 thin:\u00a05\n", "utf-16")
+    config = resolve_config(file, **INPUTS)
+    assert (config["proteins"]["thin"], config["input"]["scale"]) == (5, "auto")
