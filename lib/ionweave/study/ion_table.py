@@ -20,3 +20,9 @@ class IonTable:
     rt: NDArray[np.float64]
     charge: NDArray[np.float64]
     standard_error: NDArray[np.float64] | None = None  # of each cell, where its source gives one
+
+
+def row_means(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The mean of each row's observed cells; NaN, with no warning, for a row that has none."""
+    count = np.isfinite(values).sum(axis=1)
+    return np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)

@@ -1,0 +1,102 @@
+"""The noise trend and the detection curve, by stochastic EM on a sample of the components."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ionweave.latent.block import Block, Calibration, make_block, make_prior, start_state
+from ionweave.latent.model import Floats, Integers, Prior, State
+from ionweave.latent.sweep import sweep
+from ionweave.study.graph import ProteinGraph
+
+MOST_IONS = 6000
+ROUNDS = 80
+IONS_PER_KNOT = 250
+MOST_KNOTS = 12
+START_SD = 0.25
+SMALLEST_SD = 0.005  # keeps constant or duplicated values from driving the noise to zero
+PRIOR_COUNT = 5.0  # pseudo-observations that hold a tiny study near the starting values
+
+
+def calibrate(intensity: Floats, batch: Integers, graph: ProteinGraph, rng: Generator) -> Calibration:
+    """Alternate sweeps with maximisation steps, and average the second half of the estimates."""
+    block = make_block(intensity, batch, _sample_components(graph, rng))
+    calibration = _first_guess(block)
+    prior = make_prior(block, calibration)
+    state = start_state(block, prior, rng)
+    history = []
+    for _ in range(ROUNDS):
+        for _ in range(2):
+            sweep(state, block.ions, prior, rng)
+        calibration = _fit_detection(_fit_noise(calibration, block, prior, state), block, state)
+        prior = make_prior(block, calibration)
+        history.append(vars(calibration))
+    settled = history[ROUNDS // 2 :]
+    return Calibration(**{name: np.mean([step[name] for step in settled], axis=0) for name in settled[0]})
+
+
+def _sample_components(graph: ProteinGraph, rng: Generator) -> ProteinGraph:
+    size = np.bincount(graph.component[graph.edge_protein[np.unique(graph.edge_ion, return_index=True)[1]]])
+    order = rng.permutation(len(size))
+    chosen = order[np.cumsum(size[order]) - size[order] < MOST_IONS]
+    return graph.select(np.isin(graph.component, chosen))
+
+
+def _first_guess(block: Block) -> Calibration:
+    knots = int(np.clip(len(block.level) // IONS_PER_KNOT, 1, MOST_KNOTS))
+    # Knots crowd toward the ends, where the trend is steep and ions are few.
+    levels = np.unique(np.quantile(block.level, np.sin(np.pi / 2 * (np.arange(knots) + 0.5) / knots) ** 2))
+    runs = len(block.ions.batch)
+    return Calibration(levels, np.full(len(levels), 2 * np.log(START_SD)), np.ones(runs), np.ones(runs), 0.0, 1.0)
+
+
+def _fit_noise(calibration: Calibration, block: Block, prior: Prior, state: State) -> Calibration:
+    """Move into the trend whatever the ions' own variances have in common, and likewise for the runs."""
+    seen = np.isfinite(block.ions.value)
+    squares = np.where(seen, (block.ions.value - state.expected) ** 2, 0.0)
+    squares *= state.tail_weight / prior.cell_variance / state.noise_variance[:, None]
+    # Dividing by the mean tail weight skips the slow crawl of plain EM for a Student-t scale.
+    run_variance = (calibration.run_variance * squares.sum(axis=0) + PRIOR_COUNT) / (
+        (seen * state.tail_weight).sum(axis=0) + PRIOR_COUNT
+    )
+    common = np.exp(np.log(run_variance).mean())
+
+    knots = np.eye(len(calibration.levels))
+    nearness = np.array([np.interp(block.level, calibration.levels, knot) for knot in knots])
+    excess = (nearness.sum(axis=1) + PRIOR_COUNT) / (nearness @ (1 / state.noise_variance) + PRIOR_COUNT)
+    log_variances = np.maximum(calibration.log_variances + np.log(excess * common), 2 * np.log(SMALLEST_SD))
+    state.noise_variance[:] /= np.exp(np.log(excess) @ nearness)
+    return replace(calibration, log_variances=log_variances, run_variance=run_variance / common)
+
+
+def _fit_detection(calibration: Calibration, block: Block, state: State) -> Calibration:
+    """Regress the latent detections on intensity, with the ions' detectabilities integrated out."""
+    value, batch, modelled = block.ions
+    if not np.isnan(value[modelled]).any():
+        return calibration
+    in_batch = np.eye(batch.max() + 1)[batch]
+    cells = modelled @ in_batch
+    intensity = modelled * (block.level[:, None] + state.expected - calibration.levels.mean())
+    residual = modelled * (state.detection - calibration.run_detection - calibration.detection_slope * intensity)
+
+    # One step of generalised least squares on a common intercept and the slope.
+    share = 1 / (cells + 1 / calibration.detectability_variance)
+    columns = np.stack([modelled, intensity, residual]).astype(float)
+    flat, sums = columns.reshape(3, -1), (columns @ in_batch).reshape(3, -1)
+    gram = flat @ flat.T - (sums * share.ravel()) @ sums.T
+    penalty = np.array([0.0, PRIOR_COUNT])
+    lift, tilt = np.linalg.solve(gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * calibration.detection_slope)
+    slope = max(calibration.detection_slope + tilt, 0.0)
+
+    residual -= modelled * (lift + (slope - calibration.detection_slope) * intensity)
+    effect = (residual @ in_batch) * share
+    residual -= modelled * effect[:, batch]
+    variance = ((effect**2 + share)[cells > 0].sum() + PRIOR_COUNT) / ((cells > 0).sum() + PRIOR_COUNT)
+    state.detectability[:] = effect
+    return replace(
+        calibration,
+        run_detection=calibration.run_detection + lift + residual.sum(axis=0) / (modelled.sum(axis=0) + 1),
+        detection_slope=slope,
+        detectability_variance=variance,
+    )

@@ -1,0 +1,72 @@
+"""One chain on one block: what is kept of its draws."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from ionweave.latent.block import Block, Calibration, edge_candidates, make_prior, start_state
+from ionweave.latent.model import Floats, State
+from ionweave.latent.sweep import sweep
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.mcmc.driver import Chain, Schedule, run_chain
+
+
+def sample_block(
+    block: Block,
+    calibration: Calibration,
+    schedule: Schedule,
+    rng: Generator,
+    checkpoint: Checkpoint | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Chain:
+    """Draw `abundance` (proteins × runs), and average what the later stages need to know of each edge."""
+    prior = make_prior(block, calibration)
+    ions, row, candidates = block.ions, block.edge_row, edge_candidates(prior)
+    in_batch = np.eye(ions.batch.max() + 1)[ions.batch]
+    anchor, level = _anchor_weights(block, in_batch), _protein_levels(block)
+    cell_precision = np.isfinite(ions.value) / prior.cell_variance
+
+    def observe(state: State) -> dict[str, np.ndarray]:
+        centre = (state.profile * anchor) @ in_batch
+        return {"abundance": (state.profile - centre[:, ions.batch] + level[:, None]).astype(np.float32)}
+
+    def average(state: State) -> dict[str, np.ndarray]:
+        member = state.choice[row] == candidates
+        precision = member / state.noise_variance[row]
+        return {
+            "membership": member,
+            "ion_precision": precision,
+            "cell_precision": precision[:, None] * (state.tail_weight * cell_precision)[row],
+            "expected": state.expected,
+            "detectability": state.detectability,
+        }
+
+    return run_chain(
+        start_state(block, prior, rng),
+        lambda state, rng: sweep(state, ions, prior, rng),
+        observe,
+        schedule,
+        rng,
+        average=average,
+        checkpoint=checkpoint,
+        progress=progress,
+    )
+
+
+def _anchor_weights(block: Block, in_batch: Floats) -> Floats:
+    """Weights, summing to 1 in each batch, of the runs on which a profile is centred.
+
+    The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the
+    doubt about the other runs out of their intervals.
+    """
+    seen = block.graph.sum_edges(np.isfinite(block.ions.value)[block.edge_row] & block.razor[:, None]) > 0
+    weight = seen + 1e-9
+    return weight / (weight @ in_batch)[:, block.ions.batch]
+
+
+def _protein_levels(block: Block) -> Floats:
+    """The log2 of the summed mean intensities of each protein's ions, a shared ion being split evenly."""
+    row = block.edge_row
+    top = block.level.max()
+    return top + np.log2(block.graph.sum_edges(np.exp2(block.level - top)[row] / np.bincount(row)[row]))

@@ -1,0 +1,110 @@
+"""One ion at a time, with every profile integrated out: its noise, its protein and its offsets.
+
+Given the profiles these moves would hardly leave their place, because a protein with few ions has a profile
+that fits those very ions. So each ion is judged against the *cavity*: the Gaussian belief about a profile that
+its prior and its other ions give.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.random import Generator
+
+from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+
+VARIANCE_STEP = 1.2  # SD of the random walk on log noise variance: about twice its prior SD
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def ion_sites(
+    value: Floats, weight: Floats, variance: float, detected: Floats, detected_pull: Floats, sites: Floats
+) -> float:
+    """Fill `sites` with one ion's precision and pull per run, and return the log of their constant factor."""
+    squares, count = 0.0, 0
+    for n in range(len(value)):
+        sites[0, n], sites[1, n] = detected[n], detected_pull[n]
+        if not np.isnan(value[n]):
+            precision = weight[n] / variance
+            sites[0, n] += precision
+            sites[1, n] += precision * value[n]
+            squares += precision * value[n] ** 2
+            count += 1
+    return -0.5 * (squares + count * np.log(variance))
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def log_marginal(
+    sites: Floats, cavity: Floats, batch: Integers, offset_variance: float, offsets: Floats
+) -> float:
+    """Integrate an ion's sites over a profile and its offsets. Leaves the offsets' precision and pull."""
+    offsets[0], offsets[1] = 1 / offset_variance, 0.0
+    total, product = 0.0, 1.0
+    for n in range(len(batch)):
+        precision, pull = sites[0, n], sites[1, n]
+        inverse = 1 / (cavity[0, n] + precision)
+        offsets[0, batch[n]] += precision * cavity[0, n] * inverse
+        offsets[1, batch[n]] += (pull * cavity[0, n] - precision * cavity[1, n]) * inverse
+        total += (cavity[1, n] + pull) ** 2 * inverse - cavity[1, n] ** 2 / cavity[0, n]
+        product *= cavity[0, n] * inverse
+        if product < 1e-200:  # one logarithm serves many runs
+            total, product = total + np.log(product), 1.0
+    total += np.log(product)
+    for b in range(offsets.shape[1]):
+        total += offsets[1, b] ** 2 / offsets[0, b] - np.log(offsets[0, b] * offset_variance)
+    return total / 2
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def _add_ion(belief: Floats, sites: Floats, offset: Floats, batch: Integers, sign: float) -> None:
+    for n in range(len(batch)):
+        belief[0, n] += sign * sites[0, n]
+        belief[1, n] += sign * (sites[1, n] - sites[0, n] * offset[batch[n]])
+
+
+@njit(cache=True, error_model="numpy")
+def update_ions(
+    state: State, ions: Observations, prior: Prior, detected_pull: Floats, belief: Floats, rng: Generator
+) -> None:
+    """Redraw every ion, keeping `belief` (proteins + NOISE × [precision, pull] × runs) up to date."""
+    value, batch, modelled = ions
+    runs, batches = len(batch), state.offset.shape[1]
+    weight, detected = np.empty((2, runs))
+    sites, proposed_sites = np.empty((2, runs)), np.empty((2, runs))
+    offsets, other_offsets = np.empty((2, batches)), np.empty((2, batches))
+    for i in range(len(value)):
+        for n in range(runs):
+            weight[n] = state.tail_weight[i, n] / prior.cell_variance[i, n]
+            detected[n] = prior.detection_slope**2 * modelled[i, n]
+        variance, current = state.noise_variance[i], state.choice[i]
+        protein = prior.candidate_protein[current]
+        constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites)
+        if protein != NOISE:
+            _add_ion(belief[protein], sites, state.offset[i], batch, -1.0)
+        fit = log_marginal(sites, belief[protein], batch, prior.offset_variance, offsets)
+
+        # A Metropolis step for the noise variance.
+        step = VARIANCE_STEP * rng.standard_normal()
+        proposed = variance * np.exp(step)
+        new_constant = ion_sites(value[i], weight, proposed, detected, detected_pull[i], proposed_sites)
+        new_fit = log_marginal(proposed_sites, belief[protein], batch, prior.offset_variance, other_offsets)
+        log_prior_ratio = -prior.ion_df / 2 * (step + 1 / proposed - 1 / variance)
+        if new_constant + new_fit - constant - fit + log_prior_ratio > -rng.standard_exponential():
+            state.noise_variance[i], fit = proposed, new_fit
+            sites, proposed_sites = proposed_sites, sites
+            offsets, other_offsets = other_offsets, offsets
+
+        # A Gibbs step for the protein: the candidate with the largest Gumbel-perturbed score.
+        best = fit + prior.candidate_log_weight[current] - np.log(rng.standard_exponential())
+        for candidate in range(prior.first_candidate[i], prior.first_candidate[i + 1]):
+            if candidate != current:
+                cavity = belief[prior.candidate_protein[candidate]]
+                score = log_marginal(sites, cavity, batch, prior.offset_variance, other_offsets)
+                score += prior.candidate_log_weight[candidate] - np.log(rng.standard_exponential())
+                if score > best:
+                    best, state.choice[i] = score, candidate
+                    offsets, other_offsets = other_offsets, offsets
+
+        for b in range(batches):
+            state.offset[i, b] = (offsets[1, b] + rng.standard_normal() * np.sqrt(offsets[0, b])) / offsets[0, b]
+        protein = prior.candidate_protein[state.choice[i]]
+        if protein != NOISE:
+            _add_ion(belief[protein], sites, state.offset[i], batch, 1.0)

@@ -1,0 +1,109 @@
+"""Which ions belong to which proteins: groups, connected components and their packing into jobs."""
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.study.ion_table import IonTable
+
+
+@dataclass(frozen=True)
+class ProteinGraph:
+    """Edges between rows of the ion table and protein groups, sorted by ion and then by protein.
+
+    Proteins of one connected component are neighbours, and components stand in alphabetical order.
+    """
+
+    proteins: list[str]
+    component: NDArray[np.int64]  # per protein
+    edge_ion: NDArray[np.int64]
+    edge_protein: NDArray[np.int64]
+
+    def is_own(self) -> NDArray[np.bool_]:
+        """Per edge: whether its ion belongs to no other protein."""
+        return np.bincount(self.edge_ion)[self.edge_ion] == 1
+
+    def count_ions(self, edges: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.int64]:
+        """Per protein: how many of the given edges it has."""
+        return np.bincount(self.edge_protein[edges], minlength=len(self.proteins))
+
+    def sum_edges(self, values: NDArray) -> NDArray[np.float64]:
+        """Add rows of `values`, one per edge, into one row per protein."""
+        total = np.zeros((len(self.proteins), *values.shape[1:]))
+        np.add.at(total, self.edge_protein, values.astype(float, copy=False))
+        return total
+
+    def select(self, keep: NDArray[np.bool_]) -> "ProteinGraph":
+        """The graph of the proteins in `keep`, which must hold whole components."""
+        edges = keep[self.edge_protein]
+        return ProteinGraph(
+            proteins=[self.proteins[k] for k in np.flatnonzero(keep)],
+            component=self.component[keep],
+            edge_ion=self.edge_ion[edges],
+            edge_protein=(np.cumsum(keep) - 1)[self.edge_protein[edges]],
+        )
+
+
+def build_graph(table: IonTable) -> ProteinGraph:
+    """Join proteins that have the same ions. In a table with no proteins at all, each ion stands alone."""
+    ions_of: dict[str, list[int]] = defaultdict(list)
+    if any(table.proteins):
+        for ion, annotation in enumerate(table.proteins):
+            for accession in set(annotation.split(";")) - {""}:
+                ions_of[accession].append(ion)
+    else:
+        ions_of.update({name: [ion] for ion, name in enumerate(table.ions)})
+    members: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    for accession in sorted(ions_of):
+        members[tuple(ions_of[accession])].append(accession)
+
+    names = [";".join(group) for group in members.values()]
+    edge_ion = np.concatenate(list(members))
+    edge_protein = np.repeat(np.arange(len(names)), [len(ions) for ions in members])
+    component = _components(edge_ion, edge_protein)
+    order = np.argsort(component, kind="stable")
+    edge_protein = np.argsort(order)[edge_protein]
+    edges = np.lexsort((edge_protein, edge_ion))
+    return ProteinGraph([names[k] for k in order], component[order], edge_ion[edges], edge_protein[edges])
+
+
+def _components(edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> NDArray[np.int64]:
+    # Imported here because the sampling jobs load a graph but never build one.
+    from scipy.sparse import coo_array, csgraph
+
+    incidence = coo_array((np.ones(len(edge_ion)), (edge_protein, edge_ion))).tocsr()
+    return csgraph.connected_components(incidence @ incidence.T, directed=False)[1].astype(np.int64)
+
+
+def pack_components(graph: ProteinGraph, packs: int) -> NDArray[np.int64]:
+    """Per protein: its pack. Packs are runs of whole components with about equal numbers of edges."""
+    cost = np.bincount(graph.component[graph.edge_protein])
+    middle = np.cumsum(cost) - cost / 2
+    return (packs * middle / cost.sum()).astype(np.int64)[graph.component]
+
+
+def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
+    """Per edge: whether parsimony gives the ion to this protein.
+
+    Proteins with ions of their own choose first, those with the most before the others. The ions that are
+    left go to the protein that explains the most of them, again and again.
+    """
+    own = graph.count_ions(graph.is_own())
+    by_protein = np.argsort(graph.edge_protein, kind="stable")
+    edges_of = np.split(by_protein, np.cumsum(graph.count_ions())[:-1])
+    queue = [(-int(own[k]), -len(edges), k) for k, edges in enumerate(edges_of)]
+    heapq.heapify(queue)
+    taken = np.zeros(graph.edge_ion.max() + 1, dtype=bool)
+    razor = np.zeros(len(graph.edge_ion), dtype=bool)
+    while queue:
+        rank, promised, k = heapq.heappop(queue)
+        free = edges_of[k][~taken[graph.edge_ion[edges_of[k]]]]
+        if len(free) == -promised:
+            razor[free] = True
+            taken[graph.edge_ion[free]] = True
+        else:
+            heapq.heappush(queue, (rank, -len(free), k))
+    return razor
