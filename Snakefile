@@ -1,0 +1,28 @@
+"""Ionweave. `ionweave run` starts this file; so does `snakemake --cores N --configfile STUDY.yaml`."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+
+
+workdir: config["out"]
+
+
+include: "workflow/rules/input.smk"
+include: "workflow/rules/normalization.smk"
+include: "workflow/rules/proteins.smk"
+include: "workflow/rules/differential.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        results_until("report", TESTED),
+
+
+onsuccess:
+    print(closing_words(Path.cwd(), "report"))

@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 import pytest
+from numpy.typing import NDArray
+
 from ionweave.storage import load, replacing, save
 from ionweave.study.errors import InputError
-from numpy.typing import NDArray
 
 AWKWARD = ["", ".", "a/b", "nul\0", "line\nbreak", "β-カゼイン🧬", "\udcff", "NaN"]
 

@@ -5,6 +5,7 @@ arrays or records, becomes a group; anything else becomes JSON, which unlike HDF
 """
 
 import dataclasses
+import hashlib
 import json
 import uuid
 import zlib
@@ -37,6 +38,12 @@ def replacing(path: str | Path) -> Iterator[Path]:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def checksum(path: str | Path) -> str:
+    """The SHA-256 of a file."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

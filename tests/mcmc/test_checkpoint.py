@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+
 from ionweave.mcmc import driver
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Schedule, run_chain

@@ -1,6 +1,7 @@
 import arviz as az
 import numpy as np
 import pytest
+
 from ionweave.mcmc.diagnostics import RHAT_LIMIT, Convergence, convergence, summarise, unconverged
 from ionweave.mcmc.streams import stream
 

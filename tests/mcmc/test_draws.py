@@ -2,6 +2,7 @@ import arviz as az
 import h5py
 import numpy as np
 import pytest
+
 from ionweave.mcmc.draws import FORMAT_VERSION, blocks, create_draws, open_draws
 from ionweave.study.errors import InputError
 

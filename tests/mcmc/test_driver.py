@@ -2,6 +2,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+
 from ionweave import storage
 from ionweave.mcmc import driver
 from ionweave.mcmc.driver import Chain, Schedule, print_progress, run_chain

@@ -5,6 +5,7 @@ import sys
 import numba
 import numpy as np
 import pytest
+
 from ionweave.mcmc.streams import stream
 
 

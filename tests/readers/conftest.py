@@ -1,4 +1,5 @@
 import pytest
+
 from ionweave.readers.load import load_study
 from ionweave.study.config import complete_config
 from ionweave.study.errors import InputError

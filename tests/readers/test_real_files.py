@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from ionweave.readers.load import load_study
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data"

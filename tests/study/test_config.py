@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+
 from ionweave.study.config import complete_config, resolve_config
 from ionweave.study.errors import InputError
 

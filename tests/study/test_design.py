@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+
 from ionweave.study.design import build_design
 from ionweave.study.errors import InputError
 from ionweave.study.samples import make_sheet
-from numpy.testing import assert_allclose
 
 
 def build(condition, formula=None, contrasts=None, **columns):

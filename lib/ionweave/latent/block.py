@@ -1,13 +1,15 @@
 """A set of whole components, prepared for sampling: its data, its prior and a place to start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
-from ionweave.study.graph import ProteinGraph, razor_edges
+from ionweave.study.graph import ProteinGraph, needed_proteins, razor_edges
 from ionweave.study.ion_table import row_means
+from ionweave.study.samples import indicators
 
 TAIL_DF = 4
 ION_DF = 4.0
@@ -18,10 +20,9 @@ PROFILE_WEIGHTS = np.array([0.9, 0.1])
 STRAY_SD = 1.5
 STRAY_SHARE = 0.02
 FEWEST_TO_OUTVOTE = 4  # own ions; among fewer, one that disagrees gets a large noise variance instead
-# Shared ions gather in one protein. Where the data cannot say in which, these odds keep the chains from
-# settling on different ones: against the razor protein, another with own ions, and one without.
+# Shared ions gather in one protein. Where the data cannot say in which, these odds against any but the razor
+# protein keep the chains from settling on different ones.
 SECOND_ODDS = 0.03
-UNNEEDED_ODDS = 0.003
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,19 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Block:
-    """The ions of `graph`, each centred on its own `level`, with a rough fit of them."""
+    """The ions of some components, each centred on its own `level`, with a rough fit of them.
+
+    `graph` counts ions by their rows here. It has no edge to a protein that parsimony does not need: such a
+    protein would only be a free slot, which each chain fills with another clique of peptides.
+    """
 
     graph: ProteinGraph
     ions: Observations
-    edge_row: Integers  # per edge: its ion's row in this block
-    razor: np.ndarray  # per edge
     level: Floats
+    razor: NDArray[np.bool_]  # per edge
+    own: NDArray[np.bool_]  # per edge: the table gives its ion no other protein, needed or not
+    protein_level: Floats  # log2 of the summed mean intensities of a protein's ions, shared ones split evenly
+    ions_observed: Integers  # proteins × runs, of all the ions that the table gives a protein
     rough_offset: Floats
     rough_profile: Floats
 
@@ -58,24 +65,42 @@ class Block:
 
 def make_block(intensity: Floats, batch: Integers, graph: ProteinGraph) -> Block:
     """Take the rows of `intensity` that `graph` names."""
-    rows, edge_row = np.unique(graph.edge_ion, return_inverse=True)
+    rows, row = np.unique(graph.edge_ion, return_inverse=True)
     level = row_means(intensity[rows])
     value = np.ascontiguousarray(intensity[rows] - level[:, None])
-    seen_in_batch = np.isfinite(value) @ np.eye(batch.max() + 1, dtype=bool)[batch]
-    ions = Observations(value, batch, np.ascontiguousarray(seen_in_batch[:, batch]))
+    seen = np.isfinite(value)
+    ions = Observations(value, batch, np.ascontiguousarray((seen @ indicators(batch) > 0)[:, batch]))
     razor = razor_edges(graph)
-    offset, profile = _rough_fit(ions, graph, razor)
-    return Block(graph, ions, edge_row, razor, level, offset, profile)
+    kept = needed_proteins(graph)[graph.edge_protein]
+    needed = replace(graph, edge_ion=row[kept], edge_protein=graph.edge_protein[kept])
+    share = np.exp2(level - level.max())[row] / np.bincount(row)[row]
+    offset, profile = _rough_fit(ions, needed, razor[kept])
+    return Block(
+        graph=needed,
+        ions=ions,
+        level=level,
+        razor=razor[kept],
+        own=graph.is_own()[kept],
+        protein_level=level.max() + np.log2(graph.sum_edges(share)),
+        ions_observed=graph.sum_edges(seen[row]).astype(np.int64),
+        rough_offset=offset,
+        rough_profile=profile,
+    )
 
 
-def _rough_fit(ions: Observations, graph: ProteinGraph, razor: np.ndarray) -> tuple[Floats, Floats]:
+def _outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Per ion: whether it is shared, while its razor protein has ions that are not."""
+    alone = graph.is_own()
+    return ~alone[razor] & (graph.count_ions(alone)[graph.edge_protein[razor]] > 0)
+
+
+def _rough_fit(ions: Observations, graph: ProteinGraph, razor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """Offsets and profiles by reweighted backfitting, with each ion in its razor protein."""
     protein, proteins = graph.edge_protein[razor], len(graph.proteins)
-    outranked = ~graph.is_own()[razor] & (graph.count_ions(graph.is_own())[protein] > 0)
-    say = np.where(outranked, 0.05, 1.0)[:, None]
+    say = np.where(_outranked(graph, razor), 0.05, 1.0)[:, None]
     seen, value = np.isfinite(ions.value), np.nan_to_num(ions.value)
     runs = len(ions.batch)
-    in_batch = np.eye(ions.batch.max() + 1)[ions.batch]
+    in_batch = indicators(ions.batch)
     cell = (protein[:, None] * runs + np.arange(runs)).ravel()
     weight, profile = seen * say, np.zeros((proteins, runs))
     for _ in range(6):
@@ -89,12 +114,12 @@ def _rough_fit(ions: Observations, graph: ProteinGraph, razor: np.ndarray) -> tu
 
 def make_prior(block: Block, calibration: Calibration) -> Prior:
     """Each ion's candidates are its edges, in order, and then NOISE if it is shared or can be outvoted."""
-    graph, row = block.graph, block.edge_row
-    own = graph.is_own()
-    own_ions = graph.count_ions(own)[graph.edge_protein]
-    weight = np.where(block.razor, 1.0, np.where(own_ions > 0, SECOND_ODDS, UNNEEDED_ODDS))
+    graph, row = block.graph, block.graph.edge_ion
+    weight = np.where(block.razor, 1.0, SECOND_ODDS)
     weight /= np.bincount(row, weight)[row]
-    may_stray = np.unique(row[~own | (own_ions >= FEWEST_TO_OUTVOTE)])
+    # Only own ions can outvote an own ion: shared ones may be showing another protein.
+    voters = np.where(block.own, *(graph.count_ions(e)[graph.edge_protein] for e in (block.own, slice(None))))
+    may_stray = np.unique(row[~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)])
     weight[np.isin(row, may_stray)] *= 1 - STRAY_SHARE
     owner = np.concatenate([row, may_stray])
     order = np.argsort(owner, kind="stable")
@@ -125,10 +150,10 @@ def edge_candidates(prior: Prior) -> Integers:
 def start_state(block: Block, prior: Prior, rng: Generator) -> State:
     """The rough fit, jolted so that chains start apart.
 
-    Shared ions start in NOISE. Own ions then say what each protein does before any shared one can outvote them.
+    Shared ions start in NOISE, so that each protein's other ions say what it does before a shared one joins.
     """
-    shared = np.bincount(block.edge_row) > 1
-    choice = np.where(shared, prior.first_candidate[1:] - 1, prior.first_candidate[:-1])
+    shared = _outranked(block.graph, block.razor)
+    choice = np.where(shared, prior.first_candidate[1:] - 1, edge_candidates(prior)[block.razor])
     offset = rng.normal(block.rough_offset, 0.3)
     profile = rng.normal(block.rough_profile, 0.3)
     fitted = offset[:, block.ions.batch] + profile[block.graph.edge_protein[block.razor]]

@@ -9,8 +9,9 @@ from ionweave.latent.block import Block, Calibration, make_block, make_prior, st
 from ionweave.latent.model import Floats, Integers, Prior, State
 from ionweave.latent.sweep import sweep
 from ionweave.study.graph import ProteinGraph
+from ionweave.study.samples import indicators
 
-MOST_IONS = 6000
+CELLS = 150_000  # in the sample, as long as it has between 1,500 and 6,000 ions
 ROUNDS = 80
 IONS_PER_KNOT = 250
 MOST_KNOTS = 12
@@ -21,7 +22,9 @@ PRIOR_COUNT = 5.0  # pseudo-observations that hold a tiny study near the startin
 
 def calibrate(intensity: Floats, batch: Integers, graph: ProteinGraph, rng: Generator) -> Calibration:
     """Alternate sweeps with maximisation steps, and average the second half of the estimates."""
-    block = make_block(intensity, batch, _sample_components(graph, rng))
+    block = make_block(
+        intensity, batch, _sample_components(graph, np.clip(CELLS // len(batch), 1500, 6000), rng)
+    )
     calibration = _first_guess(block)
     prior = make_prior(block, calibration)
     state = start_state(block, prior, rng)
@@ -36,10 +39,10 @@ def calibrate(intensity: Floats, batch: Integers, graph: ProteinGraph, rng: Gene
     return Calibration(**{name: np.mean([step[name] for step in settled], axis=0) for name in settled[0]})
 
 
-def _sample_components(graph: ProteinGraph, rng: Generator) -> ProteinGraph:
-    size = np.bincount(graph.component[graph.edge_protein[np.unique(graph.edge_ion, return_index=True)[1]]])
+def _sample_components(graph: ProteinGraph, ions: int, rng: Generator) -> ProteinGraph:
+    size = graph.component_ions()
     order = rng.permutation(len(size))
-    chosen = order[np.cumsum(size[order]) - size[order] < MOST_IONS]
+    chosen = order[np.cumsum(size[order]) - size[order] < ions]
     return graph.select(np.isin(graph.component, chosen))
 
 
@@ -48,7 +51,9 @@ def _first_guess(block: Block) -> Calibration:
     # Knots crowd toward the ends, where the trend is steep and ions are few.
     levels = np.unique(np.quantile(block.level, np.sin(np.pi / 2 * (np.arange(knots) + 0.5) / knots) ** 2))
     runs = len(block.ions.batch)
-    return Calibration(levels, np.full(len(levels), 2 * np.log(START_SD)), np.ones(runs), np.ones(runs), 0.0, 1.0)
+    return Calibration(
+        levels, np.full(len(levels), 2 * np.log(START_SD)), np.ones(runs), np.ones(runs), 0.0, 1.0
+    )
 
 
 def _fit_noise(calibration: Calibration, block: Block, prior: Prior, state: State) -> Calibration:
@@ -75,10 +80,12 @@ def _fit_detection(calibration: Calibration, block: Block, state: State) -> Cali
     value, batch, modelled = block.ions
     if not np.isnan(value[modelled]).any():
         return calibration
-    in_batch = np.eye(batch.max() + 1)[batch]
+    in_batch = indicators(batch)
     cells = modelled @ in_batch
     intensity = modelled * (block.level[:, None] + state.expected - calibration.levels.mean())
-    residual = modelled * (state.detection - calibration.run_detection - calibration.detection_slope * intensity)
+    residual = modelled * (
+        state.detection - calibration.run_detection - calibration.detection_slope * intensity
+    )
 
     # One step of generalised least squares on a common intercept and the slope.
     share = 1 / (cells + 1 / calibration.detectability_variance)
@@ -86,7 +93,9 @@ def _fit_detection(calibration: Calibration, block: Block, state: State) -> Cali
     flat, sums = columns.reshape(3, -1), (columns @ in_batch).reshape(3, -1)
     gram = flat @ flat.T - (sums * share.ravel()) @ sums.T
     penalty = np.array([0.0, PRIOR_COUNT])
-    lift, tilt = np.linalg.solve(gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * calibration.detection_slope)
+    lift, tilt = np.linalg.solve(
+        gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * calibration.detection_slope
+    )
     slope = max(calibration.detection_slope + tilt, 0.0)
 
     residual -= modelled * (lift + (slope - calibration.detection_slope) * intensity)

@@ -10,6 +10,7 @@ from ionweave.latent.model import Floats, State
 from ionweave.latent.sweep import sweep
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule, run_chain
+from ionweave.study.samples import indicators
 
 
 def sample_block(
@@ -22,9 +23,9 @@ def sample_block(
 ) -> Chain:
     """Draw `abundance` (proteins × runs), and average what the later stages need to know of each edge."""
     prior = make_prior(block, calibration)
-    ions, row, candidates = block.ions, block.edge_row, edge_candidates(prior)
-    in_batch = np.eye(ions.batch.max() + 1)[ions.batch]
-    anchor, level = _anchor_weights(block, in_batch), _protein_levels(block)
+    ions, row, candidates = block.ions, block.graph.edge_ion, edge_candidates(prior)
+    in_batch = indicators(ions.batch)
+    anchor, level = _anchor_weights(block, in_batch), block.protein_level
     cell_precision = np.isfinite(ions.value) / prior.cell_variance
 
     def observe(state: State) -> dict[str, np.ndarray]:
@@ -60,13 +61,8 @@ def _anchor_weights(block: Block, in_batch: Floats) -> Floats:
     The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the
     doubt about the other runs out of their intervals.
     """
-    seen = block.graph.sum_edges(np.isfinite(block.ions.value)[block.edge_row] & block.razor[:, None]) > 0
+    seen = (
+        block.graph.sum_edges(np.isfinite(block.ions.value)[block.graph.edge_ion] & block.razor[:, None]) > 0
+    )
     weight = seen + 1e-9
     return weight / (weight @ in_batch)[:, block.ions.batch]
-
-
-def _protein_levels(block: Block) -> Floats:
-    """The log2 of the summed mean intensities of each protein's ions, a shared ion being split evenly."""
-    row = block.edge_row
-    top = block.level.max()
-    return top + np.log2(block.graph.sum_edges(np.exp2(block.level - top)[row] / np.bincount(row)[row]))

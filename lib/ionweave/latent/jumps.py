@@ -24,7 +24,9 @@ def log_probit(x: float) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def cell_log_ratio(residual: float, variance: float, df: int, curve: float, slope: float, step: float) -> float:
+def cell_log_ratio(
+    residual: float, variance: float, df: int, curve: float, slope: float, step: float
+) -> float:
     """How one cell's log likelihood changes when its expected value rises by `step`. NaN marks it missing."""
     if np.isnan(residual):
         return log_probit(-curve - slope * step) - log_probit(-curve)

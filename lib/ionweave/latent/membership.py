@@ -104,7 +104,9 @@ def update_ions(
                     offsets, other_offsets = other_offsets, offsets
 
         for b in range(batches):
-            state.offset[i, b] = (offsets[1, b] + rng.standard_normal() * np.sqrt(offsets[0, b])) / offsets[0, b]
+            state.offset[i, b] = (offsets[1, b] + rng.standard_normal() * np.sqrt(offsets[0, b])) / offsets[
+                0, b
+            ]
         protein = prior.candidate_protein[state.choice[i]]
         if protein != NOISE:
             _add_ion(belief[protein], sites, state.offset[i], batch, 1.0)

@@ -20,7 +20,13 @@ def prior_belief(state: State, prior: Prior) -> Floats:
 
 @njit(cache=True, error_model="numpy")
 def _ion_likelihood(
-    state: State, ions: Observations, prior: Prior, detected_pull: Floats, rows: Integers, into: Integers, belief: Floats
+    state: State,
+    ions: Observations,
+    prior: Prior,
+    detected_pull: Floats,
+    rows: Integers,
+    into: Integers,
+    belief: Floats,
 ) -> None:
     """Multiply the beliefs at `into` by the likelihood that the ions at `rows` give to their profile."""
     value, batch, modelled = ions

@@ -4,14 +4,34 @@ A median of ratios is biased when many proteins move one way, so the start is ea
 that stay level across all runs then refine it. No condition label is used.
 """
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.study.ion_table import row_means
+from ionweave.study.study import Study
 
 WELL_OBSERVED = 0.75  # the share of runs in which a reference ion is seen
 FEWEST_RATIOS = 20  # with fewer reference ions a mode is noise, and the median serves
 MOST_REFERENCES = 20_000
+
+
+@dataclass(frozen=True)
+class ScaledStudy:
+    study: Study  # its table with the offsets taken out
+    offsets: NDArray[np.float64]
+
+
+def scale_study(study: Study, scaling: str) -> ScaledStudy:
+    """`scaling` is auto or none. Blanks stay as they are and steer nothing."""
+    offsets = np.zeros(len(study.sheet.runs))
+    if scaling != "none":
+        runs = ~study.sheet.blanks() & np.isfinite(study.table.intensity).any(axis=0)
+        batch = np.unique(study.sheet.batches()[runs], return_inverse=True)[1]
+        offsets[runs] = run_offsets(study.table.intensity[:, runs], batch)
+    table = replace(study.table, intensity=study.table.intensity - offsets)
+    return ScaledStudy(replace(study, table=table), offsets)
 
 
 def run_offsets(intensity: NDArray[np.float64], batch: NDArray[np.int64]) -> NDArray[np.float64]:

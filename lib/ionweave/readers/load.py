@@ -13,9 +13,13 @@ from ionweave.readers.rows import read_rows
 from ionweave.readers.run_names import match_runs
 from ionweave.readers.sample_sheet import read_sheet
 from ionweave.readers.text import read_text
+from ionweave.study.errors import InputError
 from ionweave.study.ion_table import IonTable
 from ionweave.study.names import counted, listing
+from ionweave.study.samples import SampleSheet
 from ionweave.study.study import Study
+
+WEAK_SHARE = 0.25
 
 
 def load_study(ions: Path, samples: Path, options: Mapping[str, Any]) -> Study:
@@ -34,16 +38,32 @@ def load_study(ions: Path, samples: Path, options: Mapping[str, Any]) -> Study:
     pa.default_memory_pool().release_unused()
 
     table, dropped, merged = assemble(rows, list(sheet.runs), options)
-    return Study(table, sheet, layout.name, len(rows.ions), dropped, warnings + merged + _gaps(table, ions))
+    return Study(
+        table, sheet, layout.name, len(rows.ions), dropped, warnings + merged + _gaps(table, sheet, ions)
+    )
 
 
-def _gaps(table: IonTable, path: Path) -> list[str]:
+def _gaps(table: IonTable, sheet: SampleSheet, path: Path) -> list[str]:
+    seen = np.isfinite(table.intensity)
+    usable = seen[:, ~sheet.blanks()].any(axis=1)
+    if not (usable & (np.array(table.proteins) != "") if any(table.proteins) else usable).any():
+        raise InputError(
+            f"{path}: nothing to quantify, as no ion of any protein has a value outside the blanks. "
+            "Check the table's proteins and the sheet's column \"role\"."
+        )
     warnings = []
     if 0 < (orphans := table.proteins.count("")) < len(table.ions):
         warnings.append(
             f"{path.name}: no protein is given for {counted(orphans, 'ion')} of {len(table.ions):,}. "
             "Such ions are kept, but count towards no protein."
         )
-    if empty := [table.runs[run] for run in np.flatnonzero(np.isnan(table.intensity).all(axis=0))]:
+    if empty := [table.runs[run] for run in np.flatnonzero(~seen.any(axis=0))]:
         warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
+    count = seen.sum(axis=0)
+    weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
+    if weak.any():
+        warnings.append(
+            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of ions in {counted(weak.sum(), 'run')}: "
+            f"{listing(table.runs[run] for run in np.flatnonzero(weak))}. Their intervals will be wide."
+        )
     return warnings

@@ -1,4 +1,4 @@
-"""Which ions belong to which proteins: groups, connected components and their packing into jobs."""
+"""Which ions belong to which proteins: groups, connected components and parsimony."""
 
 import heapq
 from collections import defaultdict
@@ -36,6 +36,11 @@ class ProteinGraph:
         np.add.at(total, self.edge_protein, values.astype(float, copy=False))
         return total
 
+    def component_ions(self) -> NDArray[np.int64]:
+        """The number of ions in each component."""
+        first_edge = np.unique(self.edge_ion, return_index=True)[1]
+        return np.bincount(self.component[self.edge_protein[first_edge]])
+
     def select(self, keep: NDArray[np.bool_]) -> "ProteinGraph":
         """The graph of the proteins in `keep`, which must hold whole components."""
         edges = keep[self.edge_protein]
@@ -50,12 +55,10 @@ class ProteinGraph:
 def build_graph(table: IonTable) -> ProteinGraph:
     """Join proteins that have the same ions. In a table with no proteins at all, each ion stands alone."""
     ions_of: dict[str, list[int]] = defaultdict(list)
-    if any(table.proteins):
-        for ion, annotation in enumerate(table.proteins):
-            for accession in set(annotation.split(";")) - {""}:
-                ions_of[accession].append(ion)
-    else:
-        ions_of.update({name: [ion] for ion, name in enumerate(table.ions)})
+    annotated = any(table.proteins)
+    for ion in np.flatnonzero(np.isfinite(table.intensity).any(axis=1)).tolist():
+        for accession in set(table.proteins[ion].split(";")) - {""} if annotated else [table.ions[ion]]:
+            ions_of[accession].append(ion)
     members: dict[tuple[int, ...], list[str]] = defaultdict(list)
     for accession in sorted(ions_of):
         members[tuple(ions_of[accession])].append(accession)
@@ -76,13 +79,6 @@ def _components(edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) ->
 
     incidence = coo_array((np.ones(len(edge_ion)), (edge_protein, edge_ion))).tocsr()
     return csgraph.connected_components(incidence @ incidence.T, directed=False)[1].astype(np.int64)
-
-
-def pack_components(graph: ProteinGraph, packs: int) -> NDArray[np.int64]:
-    """Per protein: its pack. Packs are runs of whole components with about equal numbers of edges."""
-    cost = np.bincount(graph.component[graph.edge_protein])
-    middle = np.cumsum(cost) - cost / 2
-    return (packs * middle / cost.sum()).astype(np.int64)[graph.component]
 
 
 def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
@@ -107,3 +103,19 @@ def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
         else:
             heapq.heappush(queue, (rank, -len(free), k))
     return razor
+
+
+def needed_proteins(graph: ProteinGraph) -> NDArray[np.bool_]:
+    """Per protein: whether parsimony gives it any ion."""
+    return graph.count_ions(razor_edges(graph)) > 0
+
+
+def explained_by(graph: ProteinGraph) -> list[list[str]]:
+    """Per protein: if it is not needed, the proteins that its ions go to."""
+    razor = razor_edges(graph)
+    taker = dict(zip(graph.edge_ion[razor], graph.edge_protein[razor], strict=True))
+    unneeded = graph.count_ions(razor)[graph.edge_protein] == 0
+    takers: list[set[str]] = [set() for _ in graph.proteins]
+    for ion, protein in zip(graph.edge_ion[unneeded], graph.edge_protein[unneeded], strict=True):
+        takers[protein].add(graph.proteins[taker[ion]])
+    return [sorted(names) for names in takers]

@@ -44,6 +44,9 @@ class SampleSheet:
         """A code per run for its batch × fraction."""
         return codes(list(zip(self.column("batch"), self.column("fraction"), strict=True)))
 
+    def blanks(self) -> NDArray[np.bool_]:
+        return np.array(self.role) == "blank"
+
     def units(self) -> list[str]:
         """The biological sample of each run: its `replicate_of`, or else its own name."""
         return [value or run for run, value in zip(self.runs, self.column("replicate_of"), strict=True)]
@@ -54,6 +57,11 @@ def codes(labels: Sequence[tuple[str, ...]]) -> NDArray[np.int64]:
     distinct = sorted(set(labels), key=lambda label: [natural_key(part) for part in label])
     code = {label: number for number, label in enumerate(distinct)}
     return np.array([code[label] for label in labels], dtype=np.int64)
+
+
+def indicators(code: NDArray[np.int64]) -> NDArray[np.float64]:
+    """A 0/1 column per code."""
+    return np.eye(code.max() + 1)[code]
 
 
 def make_sheet(columns: Mapping[str, Sequence[str]]) -> SampleSheet:

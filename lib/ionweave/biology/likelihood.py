@@ -1,0 +1,172 @@
+"""Each protein's likelihood for its effect, as a short mixture of Gaussians.
+
+Three variances are unknown: the biological variation, the ions' shifts, and an artefact that moves a whole
+protein in one condition. Each has a grid, with weights learned across proteins. Their combinations are
+merged into a few *scenarios* per protein, from the likely ones to the unlikely that make its tails.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.special import gammaincc
+
+from ionweave.biology.effects import Fits, Floats, condition_basis, sum_rows
+from ionweave.biology.ion_shifts import FEWEST_IONS, SHIFT_SIZES, fit_profiles, fit_shifts
+from ionweave.biology.mixtures import fit_weights, fit_weights_by_stratum, responsibilities
+from ionweave.biology.replicates import candidate_sds, fit_design
+from ionweave.study.design import Design
+from ionweave.study.evidence import Evidence
+
+ION_STRATA = np.array([1.5, 2.5, 4.5, 9.5])
+PRECISION_STRATA = 3
+ARTEFACT_SDS = np.append(0.0, 0.03 * 2.0 ** np.arange(9))
+# Ions of one protein share their chemistry, so their shifts do not all average out. The protein's artefact is
+# Student-t with 3 degrees of freedom, and this share of the typical ion's shift as its scale.
+SHARED_SHIFT = 0.25
+WILD = 3.0  # variation this many times the usual may be two-valued
+LEAST_WEIGHT = 1e-6
+VARIANCE_STEP = 2.0  # combinations whose variances differ by less become one scenario
+SCENARIOS = 16
+VALUES_AT_ONCE = 2_000_000
+
+
+class Scenarios(NamedTuple):
+    """Rows sorted by protein. The likelihood of effect x is Σ weight · Normal(effect; x, covariance)."""
+
+    protein: NDArray[np.int64]
+    weight: Floats
+    effect: Floats
+    covariance: Floats
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """Each protein's mean effect and its covariance."""
+        proteins = self.protein[-1] + 1
+        mean = sum_rows(self.protein, self.weight[:, None] * self.effect, proteins)
+        apart = self.effect - mean[self.protein]
+        spread = self.covariance + apart[:, :, None] * apart[:, None]
+        return mean, sum_rows(self.protein, self.weight[:, None, None] * spread, proteins)
+
+    def likeliest(self) -> NDArray[np.int64]:
+        """The row of each protein's most probable scenario."""
+        order = np.lexsort((-self.weight, self.protein))
+        return order[np.unique(self.protein, return_index=True)[1]]
+
+
+def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, dict[str, float]]:
+    """The scenarios, and the typical sizes in log2 of what was learned on the way."""
+    runs = design.runs
+    evidence = replace(
+        evidence,
+        value=evidence.value[:, runs],
+        precision=evidence.precision[:, runs],
+        batch=evidence.batch[runs],
+    )
+    coding = condition_basis(len(design.conditions))[design.condition]
+    profiles, residual = fit_profiles(evidence)
+    shifts = fit_shifts(evidence, profiles, residual, coding)
+    fits = fit_design(profiles, design, coding)
+    known = evidence.ions >= 0.5
+
+    depth = np.median(profiles.precision, axis=1)
+    stratum = np.argsort(np.argsort(np.where(known, depth, np.inf), kind="stable"))
+    stratum = np.minimum(stratum * PRECISION_STRATA // max(known.sum(), 1), PRECISION_STRATA - 1)
+    fit_prior = fit_weights_by_stratum(fits.log_likelihood[known], stratum[known], PRECISION_STRATA)[stratum]
+    fit_weight = responsibilities(fits.log_likelihood, fit_prior)
+
+    # A lone ion cannot show its own shift, so it takes the weights of proteins with two.
+    stratum = np.maximum(np.searchsorted(ION_STRATA, evidence.ions), 1)
+    several = evidence.ions > ION_STRATA[0]
+    shift_prior = _shift_weights(shifts.log_likelihood[several], stratum[several])[stratum]
+    shift_weight = responsibilities(shifts.log_likelihood, shift_prior)
+
+    ion_shift = _typical_shift(evidence, shifts, np.vecmat(fit_weight, fits.effect))
+    sds = candidate_sds(design)[:, 0]
+    sample_sd = float(np.median(fit_weight[known] @ sds))
+    wild = fit_prior * (sds > WILD * np.sqrt(sample_sd**2 + 1 / depth)[:, None])
+    artefact_weight = _artefact_weights(SHARED_SHIFT * ion_shift, wild, design, coding)
+    learned = {"ion_shift_sd": ion_shift, "sample_sd": sample_sd}
+    return _combine(fits, fit_weight, shifts, shift_weight, artefact_weight), learned
+
+
+def _shift_weights(log_likelihood: Floats, stratum: NDArray[np.int64]) -> Floats:
+    """Strata × κ. With no protein of several ions, nothing shows a shift and none is assumed."""
+    if not len(stratum):
+        return np.tile(SHIFT_SIZES == 0, (len(ION_STRATA) + 1, 1)).astype(float)
+    return fit_weights_by_stratum(log_likelihood, stratum, len(ION_STRATA) + 1)
+
+
+def _typical_shift(evidence: Evidence, shifts: Fits, effect: Floats) -> float:
+    """The SD of an ion's shift between two conditions, in the half of the proteins that change least.
+
+    In the other half ions also differ by how far they compress a real change, which makes no false call.
+    """
+    quiet = np.flatnonzero(evidence.ions > FEWEST_IONS)
+    if not len(quiet):
+        return 0.0
+    size = np.linalg.norm(effect[quiet], axis=1)
+    quiet = quiet[size <= np.median(size)]
+    weights = fit_weights(shifts.log_likelihood[quiet], np.where(SHIFT_SIZES == 0, 1e-2, 1e-3))
+    return float(
+        np.sqrt(2 * weights @ SHIFT_SIZES**2 * np.median(evidence.noise_variance[evidence.is_intensity]))
+    )
+
+
+def _artefact_weights(scale: float, wild: Floats, design: Design, coding: Floats) -> Floats:
+    """Proteins × ARTEFACT_SDS: the share of the ions' shifts, plus the chance of a coincidence.
+
+    Wild variation between samples (`wild` has its prior weights) is often two-valued (a genotype, a peak picked wrongly), and then it can
+    line up with the conditions by chance and leave no residual. Each residual degree of freedom halves that
+    chance, as in a permutation test.
+    """
+    bounds = np.append(ARTEFACT_SDS[1:] / np.sqrt(2), np.inf)
+    shared = np.diff(gammaincc(1.5, 1.5 * (scale / bounds) ** 2), prepend=0.0)
+
+    apparent_sd = 2 * candidate_sds(design)[:, 0]  # two values lie twice their SD apart
+    in_grid = np.eye(len(ARTEFACT_SDS))[np.searchsorted(bounds, apparent_sd)]
+    df = design.unit.max() + 1 - np.linalg.matrix_rank(np.column_stack([coding, design.covariates])) - 1
+    chance = 0.5 ** max(df, 1)
+    coincidence = chance * wild @ in_grid
+    return (1 - coincidence.sum(axis=1, keepdims=True)) * shared + coincidence
+
+
+def _combine(
+    fits: Fits, fit_weight: Floats, shifts: Fits, shift_weight: Floats, artefact_weight: Floats
+) -> Scenarios:
+    """Merge combinations of like variance, keeping the mean and covariance of each merged set."""
+    proteins, _, size = fits.effect.shape
+    step = max(VALUES_AT_ONCE // (fit_weight.shape[1] * len(SHIFT_SIZES) * (len(ARTEFACT_SDS) + size**2)), 1)
+    parts = []
+    for start in range(0, proteins, step):
+        some = slice(start, start + step)
+        pairs = fit_weight[some, :, None] * shift_weight[some, None]
+        k, fit, shift = np.nonzero(pairs > LEAST_WEIGHT)
+        weight = pairs[k, fit, shift][:, None] * artefact_weight[some][k]
+        effect = fits.effect[some][k, fit] + shifts.effect[some][k, shift]
+        covariance = fits.covariance[some][k, fit] + shifts.covariance[some][k, shift]
+        parts.append(_merge(k, weight, effect, covariance))
+        parts[-1].protein[:] += start
+    return Scenarios(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def _merge(protein: NDArray[np.int64], weight: Floats, effect: Floats, covariance: Floats) -> Scenarios:
+    """`weight` is rows × ARTEFACT_SDS; the artefact adds to the diagonal of a row's covariance."""
+    size = effect.shape[1]
+    # The geometric mean over the axes, so that one which the data do not reach cannot hide the others.
+    axes = np.maximum(np.linalg.eigvalsh(covariance), 1e-12)
+    level = np.log(axes[:, None] + ARTEFACT_SDS[:, None] ** 2).mean(axis=2) / np.log(VARIANCE_STEP)
+    level -= np.minimum.reduceat(level[:, 0], np.unique(protein, return_index=True)[1])[protein, None]
+    scenario = protein[:, None] * SCENARIOS + np.minimum(level.astype(np.int64), SCENARIOS - 1)
+
+    total = np.bincount(scenario.ravel(), weight.ravel())
+    kept = np.flatnonzero(total > LEAST_WEIGHT)
+    share = weight / np.maximum(total[scenario], LEAST_WEIGHT)
+    row = np.repeat(np.arange(len(protein)), len(ARTEFACT_SDS))
+    average = coo_array((share.ravel(), (scenario.ravel(), row))).tocsr()[kept]
+    mean = average @ effect
+    second = average @ (covariance + effect[:, :, None] * effect[:, None]).reshape(len(effect), -1)
+    artefact = np.bincount(scenario.ravel(), (share * ARTEFACT_SDS**2).ravel())[kept]
+    merged = second.reshape(-1, size, size) - mean[:, :, None] * mean[:, None]
+    return Scenarios(kept // SCENARIOS, total[kept], mean, merged + artefact[:, None, None] * np.eye(size))

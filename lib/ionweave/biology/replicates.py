@@ -1,0 +1,79 @@
+"""The design fitted to each protein's profile, for each candidate size of its biological variation.
+
+    profile[n] = effect · coding[n] + covariates + subject term + sample term + error[n]
+
+The error has the precision that the protein stage gave. Runs of one sample share its sample term, with SD τ,
+and samples of one subject share its subject term, so technical replicates only ever shrink the error.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.biology.effects import Fits, Floats, solve_flat, stack_fits, sum_rows
+from ionweave.biology.ion_shifts import Profiles
+from ionweave.study.design import Design
+
+SAMPLE_SDS = np.array([0.01, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1.4, 2.2, 3.5])
+SUBJECT_SDS = np.array([0.0, 0.15, 0.35, 0.8, 2.0])
+VALUES_AT_ONCE = 2_000_000
+
+
+def candidate_sds(design: Design) -> Floats:
+    """Candidates × [sample SD, subject SD]."""
+    subject_sds = SUBJECT_SDS[:1] if design.subject is None else SUBJECT_SDS
+    return np.array([(sample, subject) for sample in SAMPLE_SDS for subject in subject_sds])
+
+
+def fit_design(profiles: Profiles, design: Design, coding: Floats) -> Fits:
+    """Generalised least squares, in time linear in the runs."""
+    columns = np.column_stack(
+        [coding, np.ones(len(coding)), design.covariates - design.covariates.mean(axis=0)]
+    )
+    step = max(VALUES_AT_ONCE // columns.size, 1)
+    parts = [
+        _fit_some(
+            profiles.value[k : k + step], profiles.precision[k : k + step], columns, design, coding.shape[1]
+        )
+        for k in range(0, len(profiles.value), step)
+    ]
+    return Fits(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def _fit_some(value: Floats, precision: Floats, columns: Floats, design: Design, size: int) -> Fits:
+    # Runs × proteins × (the design's columns, then the profile).
+    rows = np.dstack(
+        [np.broadcast_to(columns[:, None], (len(columns), len(value), columns.shape[1])), value.T]
+    )
+    within_samples, samples, sample_precision = _pool(rows, precision.T, design.unit)
+    subject = np.arange(len(samples))
+    if design.subject is not None:
+        subject[design.unit] = design.subject
+
+    fits = []
+    for sample_sd, subject_sd in candidate_sds(design):
+        sample_ratio = 1 + sample_sd**2 * sample_precision
+        within_subjects, subjects, subject_precision = _pool(
+            samples, sample_precision / sample_ratio, subject
+        )
+        subject_ratio = 1 + subject_sd**2 * subject_precision
+        gram = within_samples + within_subjects + _gram(subjects, subject_precision / subject_ratio)
+        fit = solve_flat(gram[:, :-1, :-1], gram[:, :-1, -1])
+        misfit = gram[:, -1, -1] + np.log(sample_ratio).sum(axis=0) + np.log(subject_ratio).sum(axis=0)
+        fits.append(
+            Fits(fit.effect[:, :size], fit.covariance[:, :size, :size], fit.log_likelihood - misfit / 2)
+        )
+    return stack_fits(fits)
+
+
+def _pool(rows: Floats, weight: Floats, group: NDArray[np.int64]) -> tuple[Floats | float, Floats, Floats]:
+    """The Gram matrix within groups, and each group's weighted mean row and total weight."""
+    order, groups = np.argsort(group, kind="stable"), group.max() + 1
+    if groups == len(group):
+        return 0.0, rows[order], weight[order]
+    total = sum_rows(group[order], weight[order], groups)
+    means = sum_rows(group[order], (rows * weight[..., None])[order], groups) / total[..., None]
+    return _gram(rows - means[group], weight), means, total
+
+
+def _gram(rows: Floats, weight: Floats) -> Floats:
+    return (rows * weight[..., None]).transpose(1, 2, 0) @ rows.transpose(1, 0, 2)

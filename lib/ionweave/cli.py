@@ -1,0 +1,128 @@
+"""The `ionweave` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ionweave import __version__
+from ionweave.launch.outcome import closing_words
+from ionweave.launch.results import remove_outdated, results_until
+from ionweave.launch.snakemake_process import WorkflowFailure, run_workflow
+from ionweave.launch.template import write_template
+from ionweave.launch.validation import check_paths, describe_input, read_design
+from ionweave.readers.load import load_study
+from ionweave.report.tables import write_ions
+from ionweave.study.config import resolve_config
+from ionweave.study.errors import InputError
+from ionweave.study.study import Study
+
+MOST_DEFAULT_CORES = 8  # a login node has many, and they are not all ours
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 on success, 2 for bad input, 1 if a job failed, 130 if interrupted."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.command(options)
+    except (InputError, WorkflowFailure) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Interrupted. The same command goes on from where this one stopped.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _run(options: argparse.Namespace) -> None:
+    if options.profile:
+        raise InputError(
+            "--profile: this version has no cluster profile. Submit `ionweave run --cores N` as one job."
+        )
+    config, study, tested = _read_input(options)
+    del study  # the workflow reads its own copy
+    if options.ranks > 1:
+        print("Warning: no stage of this version uses MPI, so --ranks changes nothing.", file=sys.stderr)
+    out, wanted = Path(config["out"]), results_until(options.until, tested)
+    run_workflow(config, wanted, options.cores)
+    if removed := remove_outdated(out, wanted):
+        print(f"Removed, as they belonged to an earlier run: {', '.join(removed)}.")
+    print(closing_words(out, options.until))
+
+
+def _check(options: argparse.Namespace) -> None:
+    config, study, _ = _read_input(options)
+    if options.out:
+        path = Path(config["out"]) / "ions_raw.tsv"
+        write_ions(path, study.table)
+        print(f"Wrote {path}")
+
+
+def _init(options: argparse.Namespace) -> None:
+    config, sheet = write_template(options.folder)
+    print(f"Name your table in {config} and your runs in {sheet}. Then: ionweave run {config}")
+
+
+def _read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study, bool]:
+    """Check everything and say what was read. The flag is whether any contrast can be tested."""
+    config = resolve_config(
+        options.config, options.set, ions=options.ions, samples=options.samples, out=options.out
+    )
+    check_paths(config)
+    study = load_study(Path(config["ions"]), Path(config["samples"]), config["input"])
+    design, warnings = read_design(config)
+    print(describe_input(study, design), flush=True)
+    for warning in study.warnings + warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return config, study, design is not None
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 1 or more')
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ionweave", description="Protein abundances and differences from a label-free peptide table."
+    )
+    parser.add_argument("--version", action="version", version=f"ionweave {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    study = argparse.ArgumentParser(add_help=False)
+    study.add_argument("config", nargs="?", type=Path, metavar="STUDY.yaml", help="a config file")
+    study.add_argument(
+        "--ions", type=Path, metavar="FILE", help="a plain ion table or MaxQuant's peptides.txt"
+    )
+    study.add_argument("--samples", type=Path, metavar="FILE", help="the sample sheet")
+    study.add_argument("--out", type=Path, metavar="DIR", help="the results folder")
+    study.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
+
+    cores = min(
+        len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1, MOST_DEFAULT_CORES
+    )
+    run = commands.add_parser("run", parents=[study], help="run a study", allow_abbrev=False)
+    run.add_argument("--cores", type=_positive, default=cores, metavar="N", help="jobs at once (%(default)s)")
+    run.add_argument(
+        "--until", choices=["normalize", "proteins", "differential"], default="report", help="the last stage"
+    )
+    run.add_argument("--ranks", type=_positive, default=1, help=argparse.SUPPRESS)
+    run.add_argument("--profile", help=argparse.SUPPRESS)
+    run.set_defaults(command=_run)
+
+    check = commands.add_parser(
+        "check", parents=[study], help="say what would be read, and fit nothing", allow_abbrev=False
+    )
+    check.set_defaults(command=_check)
+
+    init = commands.add_parser("init", help="write a config and a sample sheet to fill in")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.set_defaults(command=_init)
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

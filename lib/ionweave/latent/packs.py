@@ -1,0 +1,35 @@
+"""What the protein model sees of a study, and how it is split into jobs."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ionweave.latent.model import Integers
+from ionweave.study.graph import ProteinGraph
+from ionweave.study.ion_table import IonTable
+from ionweave.study.samples import codes
+from ionweave.study.study import Study
+
+CELLS_PER_PACK = 350_000  # about twenty seconds of sampling, beside which a job's start is noise
+MOST_PACKS = 200
+
+
+def modelled_data(study: Study, batch_means: bool) -> tuple[IonTable, Integers]:
+    """The intensities and a batch per run: no condition gets past this function.
+
+    Blanks are emptied. They and runs with no value form a batch of their own, which no ion reaches.
+    """
+    sheet = study.sheet
+    intensity = np.where(sheet.blanks(), np.nan, study.table.intensity)
+    batch = sheet.batches() if batch_means else codes([(name,) for name in sheet.column("fraction")])
+    batch = np.unique(np.where(np.isnan(intensity).all(axis=0), -1, batch), return_inverse=True)[1]
+    return replace(study.table, intensity=intensity), batch
+
+
+def split_graph(graph: ProteinGraph, runs: int) -> list[ProteinGraph]:
+    """Consecutive whole components, in packs with about equal numbers of ions."""
+    ions = graph.component_ions()
+    packs = min(math.ceil(ions.sum() * runs / CELLS_PER_PACK), MOST_PACKS)
+    pack = (packs * (np.cumsum(ions) - ions / 2) / ions.sum()).astype(np.int64)[graph.component]
+    return [graph.select(pack == number) for number in np.unique(pack)]

@@ -1,0 +1,115 @@
+"""From a block's chains to its abundances and its evidence, and from blocks to the study."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ionweave.latent.block import TAIL_DF, Block, Calibration
+from ionweave.latent.model import Floats
+from ionweave.mcmc.driver import Chain
+from ionweave.study.evidence import Abundances, Evidence
+from ionweave.study.samples import indicators
+
+Part = TypeVar("Part", Abundances, Evidence)
+
+# A cell with no ion is filled only where this many were to be expected, so that their absence says something.
+IONS_MISSED = 1.5
+LEAST_MEMBERSHIP = 0.02
+# A Student-t observation holds this share of the information that its mean tail weight suggests.
+TAIL_INFORMATION = (TAIL_DF + 1) / (TAIL_DF + 3)
+
+
+def pool_chains(
+    block: Block, calibration: Calibration, chains: Sequence[Chain]
+) -> tuple[Abundances, Evidence]:
+    means = {name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means}
+    draws = np.concatenate([chain.draws["abundance"] for chain in chains])
+    abundances = _summarise(block, draws, means["membership"])
+    return abundances, _evidence(block, calibration, means, abundances)
+
+
+def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
+    seen = np.isfinite(block.ions.value)
+    used = block.graph.sum_edges(membership[:, None] * seen[block.graph.edge_ion])
+    in_batch = indicators(block.ions.batch)
+    run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]
+    expected = (used @ in_batch)[:, block.ions.batch] * run_share
+
+    # Rank r of n draws leaves r / (n + 1) of the posterior below it on average, however few the draws.
+    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)))
+    rank = max(round(0.025 * (len(draws) + 1)), 1)
+    mean = ranked.mean(axis=-1, dtype=float)
+    return Abundances(
+        proteins=block.graph.proteins,
+        mean=mean,
+        sd=ranked.std(axis=-1, ddof=1).astype(float),
+        lower=ranked[..., rank - 1].astype(float),
+        upper=ranked[..., -rank].astype(float),
+        ions_observed=block.ions_observed,
+        ions_used=used,
+        supported=(used >= 0.5) | (expected >= IONS_MISSED),
+    )
+
+
+def _evidence(
+    block: Block, calibration: Calibration, means: dict[str, Floats], abundances: Abundances
+) -> Evidence:
+    edges = np.flatnonzero(means["membership"] >= LEAST_MEMBERSHIP)
+    row, protein, membership = (
+        block.graph.edge_ion[edges],
+        block.graph.edge_protein[edges],
+        means["membership"][edges],
+    )
+    value, expected = block.ions.value[row], means["expected"][row]
+    seen, modelled = np.isfinite(value), block.ions.modelled[row]
+    profile = (abundances.mean - abundances.mean.mean(axis=1, keepdims=True))[protein]
+
+    # A probit likelihood is read as the Gaussian with its slope and curvature at the posterior mean.
+    slope = max(calibration.detection_slope, 1e-3)
+    side = np.where(seen, 1.0, -1.0)
+    curve = calibration.run_detection + means["detectability"][row][:, block.ions.batch]
+    margin = side * (curve + slope * (block.level[row, None] + expected - calibration.levels.mean()))
+    hazard = np.exp(-(margin**2) / 2 - np.log(2 * np.pi) / 2 - log_ndtr(margin))
+    gaps = (modelled & ~seen).any(axis=1)
+
+    order = np.argsort(np.append(protein, protein[gaps]), kind="stable")
+
+    def rows(intensity: np.ndarray, detection: np.ndarray) -> np.ndarray:
+        return np.concatenate([intensity, detection[gaps]])[order]
+
+    return Evidence(
+        protein=rows(protein, protein),
+        value=rows(
+            profile + np.where(seen, value - expected, 0.0), profile + side / (slope * (hazard + margin))
+        ).astype(np.float32),
+        precision=rows(
+            TAIL_INFORMATION * means["cell_precision"][edges],
+            slope**2 * hazard * (hazard + margin) * modelled * membership[:, None],
+        ).astype(np.float32),
+        noise_variance=rows(
+            calibration.trend(block.level[row]) / means["ion_precision"][edges], 1 / (slope**2 * membership)
+        ),
+        is_intensity=rows(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool)),
+        batch=block.ions.batch,
+        ions=block.graph.sum_edges(means["membership"]),
+        own_ions=block.graph.count_ions(block.own),
+        seen=abundances.ions_used >= 0.5,
+    )
+
+
+def join_blocks(parts: Sequence[tuple[Abundances, Evidence]]) -> tuple[Abundances, Evidence]:
+    """Put the blocks' proteins one after another."""
+    abundances, evidence = zip(*parts, strict=True)
+    starts = np.cumsum([0] + [len(part.proteins) for part in abundances[:-1]])
+    renumbered = [replace(part, protein=part.protein + k) for part, k in zip(evidence, starts, strict=True)]
+    names = [name for part in abundances for name in part.proteins]
+    return _stack(abundances, proteins=names), _stack(renumbered, batch=evidence[0].batch)
+
+
+def _stack(parts: Sequence[Part], **given: object) -> Part:
+    names = [field.name for field in fields(parts[0]) if field.name not in given]
+    stacked = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    return replace(parts[0], **stacked, **given)  # type: ignore[arg-type]

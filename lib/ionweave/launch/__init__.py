@@ -1,0 +1,1 @@
+"""Around the workflow: checking input, starting Snakemake, and telling the user how it went."""

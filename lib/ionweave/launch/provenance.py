@@ -1,0 +1,28 @@
+"""provenance.json: the versions, settings and inputs behind a set of results."""
+
+import json
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from ionweave import __version__
+from ionweave.storage import checksum, replacing
+
+FORMAT_VERSION = 1
+LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "llvmlite", "h5py", "pyarrow", "formulaic", "matplotlib")
+
+
+def write_provenance(path: str, config: Mapping[str, Any]) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "versions": {"ionweave": __version__, "python": platform.python_version()}
+        | {name: version(name) for name in LIBRARIES},
+        "seed": config["seed"],
+        "inputs": {
+            key: {"path": config[key], "sha256": checksum(config[key])} for key in ("ions", "samples")
+        },
+        "config": config,
+    }
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

@@ -1,0 +1,53 @@
+"""Every check that can be made before a model runs, and the account of the input that `check` prints."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ionweave.launch.results import SCRATCH, results_until
+from ionweave.readers.sample_sheet import read_sheet
+from ionweave.study.design import Design, build_design
+from ionweave.study.errors import InputError
+from ionweave.study.names import counted, listing
+from ionweave.study.study import Study
+
+
+def check_paths(config: Mapping[str, Any]) -> None:
+    """Refuse a results folder that cannot be written, or whose results would replace an input."""
+    out = Path(config["out"])
+    existing = next(folder for folder in (out, *out.parents) if folder.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        problem = "cannot be written to" if existing.is_dir() else "is a file, not a folder"
+        raise InputError(f"{existing}: {problem}. Name another place for the results with --out.")
+    for path in (Path(config["ions"]), Path(config["samples"])):
+        if not path.is_file():
+            problem = "is not a file" if path.exists() else "no such file"
+            raise InputError(f"{path}: {problem}. Check the path.")
+        if any(path.is_relative_to(out / name) for name in (*results_until("report"), *SCRATCH)):
+            raise InputError(f"{path}: the results would overwrite this input. Move it, or change --out.")
+
+
+def read_design(config: Mapping[str, Any]) -> tuple[Design | None, list[str]]:
+    """The design and its warnings, from the sample sheet alone."""
+    options, asked = config["input"], config["differential"]
+    sheet, _, _ = read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])
+    return build_design(sheet, asked["formula"], asked["contrasts"])
+
+
+def describe_input(study: Study, design: Design | None) -> str:
+    table = study.table
+    accessions = {name for names in table.proteins for name in names.split(";")} - {""}
+    lines = [
+        f"Read {counted(study.rows_read, 'row')} ({study.format}).",
+        *(f"  {count:,} dropped: {reason}" for reason, count in study.dropped.items() if count),
+        f"Kept {counted(len(table.ions), 'ion')} of {counted(len(accessions), 'protein')} "
+        f"in {counted(len(table.runs), 'run')}.",
+    ]
+    if not accessions:
+        lines.append("The table names no proteins, so each ion is quantified and tested by itself.")
+    if design:
+        pairs = (f"{design.conditions[a]} vs {design.conditions[b]}" for a, b in design.contrasts)
+        samples = counted(design.unit.max() + 1, "biological sample")
+        lines += [f"Design: {design.formula}, on {samples}.", f"Contrasts: {listing(pairs, 10)}."]
+    return "\n".join(lines)

@@ -1,0 +1,92 @@
+"""The result tables."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ionweave.report.tsv import Column, write_tsv
+from ionweave.study.differences import FLAGS, Differences
+from ionweave.study.evidence import Abundances
+from ionweave.study.graph import ProteinGraph, explained_by
+from ionweave.study.ion_table import IonTable
+from ionweave.study.samples import SampleSheet
+
+DECIMALS = 4
+ION_DECIMALS = 6
+
+
+def write_ions(path: str | Path, table: IonTable) -> None:
+    known: list[tuple[str, Column]] = [("ion", table.ions), ("peptide", table.peptides)]
+    known += [("proteins", table.proteins), ("mz", table.mz), ("rt", table.rt)]
+    write_tsv(path, [*known, *zip(table.runs, table.intensity.round(ION_DECIMALS).T, strict=True)])
+
+
+def write_matrix(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:
+    runs = zip(sheet.runs, abundances.matrix().round(DECIMALS).T, strict=True)
+    write_tsv(path, [("protein", abundances.proteins), *runs])
+
+
+def write_proteins_long(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:
+    def cells(name: str) -> tuple[str, Column]:
+        return name, np.where(sheet.blanks(), np.nan, getattr(abundances, name)).round(DECIMALS).ravel()
+
+    write_tsv(
+        path,
+        [
+            ("protein", _each(abundances.proteins, len(sheet.runs))),
+            ("sample", sheet.runs * len(abundances.proteins)),
+            *map(cells, ("mean", "sd", "lower", "upper")),
+            ("ions_observed", abundances.ions_observed.ravel()),
+            ("ions_used", abundances.ions_used.round(2).ravel()),
+        ],
+    )
+
+
+def write_support(path: str | Path, graph: ProteinGraph, rhat_max: np.ndarray) -> None:
+    write_tsv(
+        path,
+        [
+            ("protein", graph.proteins),
+            ("ions", graph.count_ions()),
+            ("own_ions", graph.count_ions(graph.is_own())),
+            ("explained_by", [", ".join(names) for names in explained_by(graph)]),
+            ("rhat_max", rhat_max.round(3)),
+        ],
+    )
+
+
+def write_differences(path: str | Path, differences: Differences, proteins: list[str]) -> None:
+    def log2(name: str) -> tuple[str, Column]:
+        return name, getattr(differences, name).round(DECIMALS).ravel()
+
+    def probability(name: str) -> tuple[str, Column]:
+        return name, np.array([float(f"{value:.5g}") for value in getattr(differences, name).ravel()])
+
+    conditions, references = zip(*differences.pairs, strict=True)
+    write_tsv(
+        path,
+        [
+            ("protein", proteins * len(conditions)),
+            ("condition", _each(conditions, len(proteins))),
+            ("reference", _each(references, len(proteins))),
+            *map(log2, ("log2fc", "lower", "upper")),
+            *map(probability, ("q_value", "error_probability")),
+            *map(log2, ("plain_log2fc", "plain_se")),
+            ("flag", [FLAGS[code] for code in differences.flag.ravel()]),
+        ],
+    )
+
+
+def write_diagnostics(path: str | Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    text = ("stage", "parameter")
+    write_tsv(
+        path,
+        [(name, cells if name in text else np.round(cells, DECIMALS)) for name, cells in columns.items()],
+    )
+
+
+def _each(names: Sequence[str], times: int) -> list[str]:
+    return [name for name in names for _ in range(times)]

@@ -1,0 +1,28 @@
+"""R-hat and effective sample size of every protein abundance."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ionweave.launch.logs import log_to
+from ionweave.mcmc.diagnostics import Convergence, convergence, summarise
+from ionweave.mcmc.draws import blocks, open_draws
+from ionweave.report.tables import write_diagnostics, write_support
+from ionweave.storage import load, save
+from ionweave.study.graph import ProteinGraph, needed_proteins
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+with open_draws(snakemake.input.posterior) as stored:
+    parts = [convergence(draws) for _, draws in blocks(stored.variables["abundance"])]
+rhat, ess = map(np.concatenate, zip(*parts, strict=True))
+graph = load(snakemake.input.graph, ProteinGraph)
+write_support(snakemake.output.support, graph, rhat.max(axis=1))
+
+# A protein without ions is drawn from its prior, and would only flatter the summary.
+needed = needed_proteins(graph)
+result = Convergence(rhat[needed], ess[needed])
+save(snakemake.output.convergence, result)
+write_diagnostics(snakemake.output.table, [summarise("proteins", "abundance", result)])

@@ -1,0 +1,18 @@
+"""Read the table and the sample sheet."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ionweave.launch.logs import log_to
+from ionweave.readers.load import load_study
+from ionweave.report.tables import write_ions
+from ionweave.storage import save
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+study = load_study(Path(snakemake.input.ions), Path(snakemake.input.samples), snakemake.params.options)
+print(*study.warnings, sep="\n")
+save(snakemake.output.study, study)
+write_ions(snakemake.output.table, study.table)

@@ -1,0 +1,32 @@
+"""Run one chain on one pack."""
+
+from typing import TYPE_CHECKING
+
+from ionweave import __version__
+from ionweave.latent.block import Block, Calibration
+from ionweave.latent.chain import sample_block
+from ionweave.launch.logs import log_to
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.mcmc.driver import Schedule, print_progress
+from ionweave.mcmc.streams import stream
+from ionweave.storage import checksum, load, save
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+pack, chain = int(snakemake.wildcards.pack), int(snakemake.wildcards.chain)
+key = (snakemake.params.seed, "proteins", chain, pack)
+checkpoint = Checkpoint(
+    snakemake.params.checkpoint, repr([__version__, key, *map(checksum, snakemake.input)])
+)
+result = sample_block(
+    load(snakemake.input.pack, Block),
+    load(snakemake.input.calibration, Calibration),
+    Schedule(**snakemake.params.schedule),
+    stream(*key),
+    checkpoint,
+    print_progress(f"pack {pack}, chain {chain}"),
+)
+save(snakemake.output.chain, result)
+checkpoint.remove()

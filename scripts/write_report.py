@@ -1,0 +1,28 @@
+"""Write report.html."""
+
+from typing import TYPE_CHECKING
+
+from ionweave.latent.block import Calibration
+from ionweave.launch.logs import log_to
+from ionweave.mcmc.diagnostics import Convergence
+from ionweave.normalization.scaling import ScaledStudy
+from ionweave.report.page import Results, render_page
+from ionweave.storage import load, replacing
+from ionweave.study.differences import Differences
+from ionweave.study.evidence import Abundances
+from ionweave.study.graph import ProteinGraph
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+results = Results(
+    scaled=load(snakemake.input.scaled, ScaledStudy),
+    graph=load(snakemake.input.graph, ProteinGraph),
+    calibration=load(snakemake.input.calibration, Calibration),
+    abundances=load(snakemake.input.abundances, Abundances),
+    convergence=load(snakemake.input.convergence, Convergence),
+    differences=next((load(path, Differences) for path in snakemake.input.differences), None),
+)
+with replacing(snakemake.output.page) as path:
+    path.write_text(render_page(results, snakemake.params.config), encoding="utf-8")

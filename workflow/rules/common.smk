@@ -1,0 +1,57 @@
+"""The checked config, and what the rules need to know before any job runs."""
+
+from pathlib import Path
+
+from ionweave import __version__
+from ionweave.launch.outcome import closing_words
+from ionweave.launch.results import results_until
+from ionweave.launch.validation import check_paths, read_design
+from ionweave.study.config import complete_config
+from ionweave.study.errors import InputError
+
+try:
+    base = Path(workflow.overwrite_configfiles[-1]).parent if workflow.overwrite_configfiles else Path()
+    config.update(complete_config(config, base.absolute()))
+    check_paths(config)
+    TESTED = read_design(config)[0] is not None
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+
+def setting(*keys):
+    """A param from the config. As a function, so that braces in a user's text are not taken for wildcards."""
+
+    def look_up(wildcards):
+        value = config
+        for key in keys:
+            value = value[key]
+        return value
+
+    return look_up
+
+
+def input_stamps(wildcards):
+    """Changes when an input is replaced, even by an older file."""
+    stats = [Path(config[key]).stat() for key in ("ions", "samples")]
+    return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+
+
+def memory(base_mb, per_input_mb):
+    """Megabytes for a job, from the size of its input. A retry gets more."""
+    return lambda wildcards, input, attempt: int(attempt * (base_mb + per_input_mb * input.size_mb))
+
+
+def packs():
+    folder = checkpoints.calibrate.get().output.packs
+    return sorted(int(path.stem) for path in Path(folder).glob("[0-9]*.h5"))
+
+
+def pack_files(wildcards):
+    return expand("work/packs/{pack}.h5", pack=packs())
+
+
+def chain_files(wildcards):
+    return expand("work/chains/{pack}.{chain}.h5", pack=packs(), chain=range(config["proteins"]["chains"]))
+
+
+SCHEDULE = {key: config["proteins"][key] for key in ("warmup", "draws", "thin")}

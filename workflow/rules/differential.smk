@@ -1,0 +1,18 @@
+rule test:
+    input:
+        scaled="work/scaled.h5",
+        abundances="work/abundances.h5",
+        evidence="work/evidence.h5",
+    output:
+        differences="work/differences.h5",
+        table="differential.tsv",
+    log:
+        "logs/test.log",
+    resources:
+        mem_mb=memory(1500, 6),
+        runtime=60,
+    params:
+        settings=setting("differential"),
+        scaling=config["normalization"]["scaling"],
+    script:
+        "../../scripts/compare_conditions.py"

@@ -1,0 +1,80 @@
+# A checkpoint, because the number of packs follows from the data (and never from the number of cores).
+checkpoint calibrate:
+    input:
+        scaled="work/scaled.h5",
+    output:
+        packs=directory("work/packs"),
+        graph="work/graph.h5",
+        calibration="work/calibration.h5",
+    log:
+        "logs/calibrate.log",
+    resources:
+        mem_mb=memory(1000, 4),
+        runtime=60,
+    params:
+        seed=config["seed"],
+        batch_means=config["proteins"]["batch_means"],
+    script:
+        "../../scripts/calibrate_proteins.py"
+
+
+rule sample:
+    input:
+        pack="work/packs/{pack}.h5",
+        calibration="work/calibration.h5",
+    output:
+        chain=temp("work/chains/{pack,[0-9]+}.{chain,[0-9]+}.h5"),
+    log:
+        "logs/sample/{pack}.{chain}.log",
+    resources:
+        mem_mb=memory(600, 10 + SCHEDULE["draws"] / 3),
+        runtime=240,
+    params:
+        seed=config["seed"],
+        schedule=SCHEDULE,
+        # Not an output: Snakemake would delete it when the job is killed.
+        checkpoint="work/checkpoints/{pack}.{chain}.h5",
+    script:
+        "../../scripts/sample_proteins.py"
+
+
+rule gather:
+    input:
+        packs=pack_files,
+        chains=chain_files,
+        scaled="work/scaled.h5",
+        graph="work/graph.h5",
+        calibration="work/calibration.h5",
+    output:
+        posterior="posterior/proteins.h5",
+        abundances="work/abundances.h5",
+        evidence="work/evidence.h5",
+        matrix="proteins.tsv",
+        long="proteins_long.tsv",
+    log:
+        "logs/gather.log",
+    resources:
+        mem_mb=memory(1000, 0.7),
+        runtime=60,
+    params:
+        chains=config["proteins"]["chains"],
+        schedule=SCHEDULE,
+    script:
+        "../../scripts/gather_proteins.py"
+
+
+rule diagnose:
+    input:
+        posterior="posterior/proteins.h5",
+        graph="work/graph.h5",
+    output:
+        table="diagnostics.tsv",
+        support="protein_support.tsv",
+        convergence="work/convergence.h5",
+    log:
+        "logs/diagnose.log",
+    resources:
+        mem_mb=memory(700, 0.05),
+        runtime=60,
+    script:
+        "../../scripts/diagnose_chains.py"
