@@ -14,7 +14,7 @@ from ionweave.biology.likelihood import Scenarios
 # Ion currents are not quite proportional to amounts, so a measured log ratio is off by a share of its size.
 # All ions of a protein err alike, and no replicate can show it.
 RATIO_ERROR = 0.1
-LEAST_PROBABILITY = 1e-4
+LEAST_PROBABILITY = 2e-5
 BISECTIONS = 18
 # A running mean lets many sure calls pay for a hopeless one. This floor on q, as a share of the call's own
 # error probability, means that no call at q < 0.05 is more likely wrong than right.
@@ -45,7 +45,9 @@ def _summarise(scenarios: Scenarios, prior: ChangePrior, contrasts: Floats, min_
     protein = scenarios.protein - scenarios.protein[0]
     joint = joint_density(scenarios, prior.mean, prior.covariance) * prior.weight
     joint /= np.bincount(protein, joint.sum(axis=1))[protein, None]
-    row, part = np.nonzero(joint > LEAST_PROBABILITY * joint.max(axis=1, keepdims=True).clip(0.1))
+    matters = joint > LEAST_PROBABILITY
+    matters[:, 0] = True  # the unchanged component, however unlikely: it ranks the surest calls
+    row, part = np.nonzero(matters)
     protein, weight = protein[row], joint[row, part]
     weight /= np.bincount(protein, weight)[protein]
 

@@ -1,7 +1,8 @@
 """The prior on effects, learned across proteins: a mixture of Gaussians with fixed components.
 
-There are components for no change, for changes of each size in any direction, and for changes of each size and
-sign along each *pattern*: a direction over the conditions that many proteins share, such as a dose response.
+The first component is for no change. Others are for changes of each size in any direction, and for changes
+of each size and sign along each *pattern*: a direction over the conditions that many proteins share, such as
+a dose response.
 """
 
 from typing import NamedTuple

@@ -85,7 +85,7 @@ def _information(precision: np.ndarray, coding: Floats, batch: np.ndarray) -> Fl
 def _dispersion(
     evidence: Evidence, residual: Floats, coding: Floats, strength: Floats, score: Floats
 ) -> float:
-    """The mean square of the weighted residuals within conditions: the yardstick for those between conditions.
+    """The mean square of the weighted residuals within conditions: the yardstick for those between them.
 
     The precisions were fitted to both kinds, so without this a shift would partly hide in its own noise.
     """

@@ -117,9 +117,9 @@ def _typical_shift(evidence: Evidence, shifts: Fits, effect: Floats) -> float:
 def _artefact_weights(scale: float, wild: Floats, design: Design, coding: Floats) -> Floats:
     """Proteins × ARTEFACT_SDS: the share of the ions' shifts, plus the chance of a coincidence.
 
-    Wild variation between samples (`wild` has its prior weights) is often two-valued (a genotype, a peak picked wrongly), and then it can
-    line up with the conditions by chance and leave no residual. Each residual degree of freedom halves that
-    chance, as in a permutation test.
+    Wild variation between samples, whose prior weights are in `wild`, is often two-valued: a genotype, or a
+    peak picked wrongly. It can then line up with the conditions by chance and leave no residual. Each
+    residual degree of freedom halves that chance, as in a permutation test.
     """
     bounds = np.append(ARTEFACT_SDS[1:] / np.sqrt(2), np.inf)
     shared = np.diff(gammaincc(1.5, 1.5 * (scale / bounds) ** 2), prepend=0.0)

@@ -1,8 +1,8 @@
 """One ion at a time, with every profile integrated out: its noise, its protein and its offsets.
 
 Given the profiles these moves would hardly leave their place, because a protein with few ions has a profile
-that fits those very ions. So each ion is judged against the *cavity*: the Gaussian belief about a profile that
-its prior and its other ions give.
+that fits those very ions. So each ion is judged against the *cavity*: the Gaussian belief about a profile
+that its prior and its other ions give.
 """
 
 import numpy as np

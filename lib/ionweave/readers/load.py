@@ -63,7 +63,8 @@ def _gaps(table: IonTable, sheet: SampleSheet, path: Path) -> list[str]:
     weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
     if weak.any():
         warnings.append(
-            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of ions in {counted(weak.sum(), 'run')}: "
+            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of ions in "
+            f"{counted(weak.sum(), 'run')}: "
             f"{listing(table.runs[run] for run in np.flatnonzero(weak))}. Their intervals will be wide."
         )
     return warnings

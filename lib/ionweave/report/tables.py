@@ -1,4 +1,4 @@
-"""The result tables."""
+"""The tables that Ionweave writes."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -21,6 +21,16 @@ def write_ions(path: str | Path, table: IonTable) -> None:
     known: list[tuple[str, Column]] = [("ion", table.ions), ("peptide", table.peptides)]
     known += [("proteins", table.proteins), ("mz", table.mz), ("rt", table.rt)]
     write_tsv(path, [*known, *zip(table.runs, table.intensity.round(ION_DECIMALS).T, strict=True)])
+
+
+def write_plain_table(path: str | Path, table: IonTable) -> None:
+    """The input format, with linear intensities."""
+    runs = zip(table.runs, np.exp2(table.intensity).round(2).T, strict=True)
+    write_tsv(path, [("ion", table.ions), ("proteins", table.proteins), *runs])
+
+
+def write_sheet(path: str | Path, sheet: SampleSheet) -> None:
+    write_tsv(path, [("sample", sheet.runs), ("role", sheet.role), *sheet.columns.items()])
 
 
 def write_matrix(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:

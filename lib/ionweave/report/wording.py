@@ -14,6 +14,7 @@ def convergence_verdict(row: dict[str, Any]) -> tuple[bool, str]:
             f"The chains converged: R-hat is under {RHAT_LIMIT} for {1 - share:.1%} of protein abundances.",
         )
     return False, (
-        f"The chains have not converged: R-hat is {RHAT_LIMIT} or more for {share:.1%} of protein abundances. "
+        f"The chains have not converged: R-hat is {RHAT_LIMIT} or more for {share:.1%} of protein "
+        "abundances. "
         "Raise proteins.warmup and proteins.thin. protein_support.tsv has each protein's worst R-hat."
     )

@@ -28,8 +28,8 @@ class Evidence:
     """The likelihood of the profiles, free of their prior, as Gaussian readings.
 
     A reading is value[row, n] ~ Normal(profile[protein[row], n] + an unknown offset per row and batch,
-    1 / precision[row, n]). An ion gives one row for its intensities and, if it has gaps, one for its pattern of
-    detection. Rows are sorted by protein.
+    1 / precision[row, n]). An ion gives one row for its intensities and, if it has gaps, one for its
+    pattern of detection. Rows are sorted by protein.
     """
 
     protein: NDArray[np.int64]

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := uv==0.13.15
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+
+.PHONY: install example test lint benchmark pins
+
+install: .venv/installed
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(UV)
+	$(INSTALL) --requirement envs/requirements.txt
+	$(INSTALL) --no-deps --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(INSTALL) --requirement envs/requirements-dev.txt
+	touch $@
+
+example: install
+	$(BIN)/python scripts/simulate_example.py
+	$(BIN)/ionweave run config/example.yaml
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# directLFQ gets an environment of its own, so that its pins and ours never meet.
+.venv/peers/installed: .venv/installed benchmarks/requirements-peers.txt
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/peers
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv/peers/bin/python -r benchmarks/requirements-peers.txt
+	touch $@
+
+benchmark: .venv/installed-dev .venv/peers/installed
+	$(BIN)/python benchmarks/run.py
+
+COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+pins: install
+	$(COMPILE) --output-file envs/requirements.txt
+	$(COMPILE) --extra dev --constraint envs/requirements.txt --output-file envs/requirements-dev.txt

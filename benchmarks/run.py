@@ -1,0 +1,21 @@
+"""Run the benchmarks named on the command line, or all. Tables go to the terminal and results/benchmarks."""
+
+import sys
+
+from harness import OUT, SHARED
+from null_splits import null_splits
+from simulations import simulations
+from spike_ins import accuracy, speed
+
+BENCHMARKS = {run.__name__: run for run in (accuracy, speed, null_splits, simulations)}
+
+if __name__ == "__main__":
+    if not (SHARED / "score.py").exists():
+        sys.exit(f"{SHARED} has no score.py. Set IONWEAVE_SHARED to the folder with the benchmark data.")
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"No benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(BENCHMARKS)}.")
+    OUT.mkdir(parents=True, exist_ok=True)
+    for name in sys.argv[1:] or BENCHMARKS:
+        table = BENCHMARKS[name]().round(3)
+        table.to_csv(OUT / f"{name}.tsv", sep="\t")
+        print(f"\n{name}\n{table.T.to_string(na_rep='')}", flush=True)
