@@ -13,6 +13,7 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(UV)
 	$(INSTALL) --requirement envs/requirements.txt
 	$(INSTALL) --no-deps --editable .
+	$(BIN)/python scripts/compile_kernels.py
 	touch $@
 
 .venv/installed-dev: .venv/installed envs/requirements-dev.txt

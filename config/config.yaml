@@ -20,9 +20,9 @@ normalization:
 proteins:
   batch_means: true   # false keeps differences between batches in the abundances
   chains: 2
-  warmup: 100         # sweeps thrown away
+  warmup: 50          # draws thrown away at the start of each chain
   draws: 200          # draws kept from each chain
-  thin: 2             # sweeps per kept draw
+  thin: auto          # sweeps per draw; auto takes 2, and up to 6 in a small study
 
 differential:
   # Sheet columns, such as "~ condition + batch + age + subject".

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from ionweave import __version__
 from ionweave.latent.block import Block, Calibration
-from ionweave.latent.chain import sample_block
+from ionweave.latent.chain import plan_schedule, sample_block
 from ionweave.launch.logs import log_to
 from ionweave.mcmc.checkpoint import Checkpoint
-from ionweave.mcmc.driver import Schedule, print_progress
+from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.streams import stream
 from ionweave.storage import checksum, load, save
 
@@ -20,10 +20,11 @@ key = (snakemake.params.seed, "proteins", chain, pack)
 checkpoint = Checkpoint(
     snakemake.params.checkpoint, repr([__version__, key, *map(checksum, snakemake.input)])
 )
+block = load(snakemake.input.pack, Block)
 result = sample_block(
-    load(snakemake.input.pack, Block),
+    block,
     load(snakemake.input.calibration, Calibration),
-    Schedule(**snakemake.params.schedule),
+    plan_schedule(block, **snakemake.params.schedule),
     stream(*key),
     checkpoint,
     print_progress(f"pack {pack}, chain {chain}"),

@@ -1,16 +1,16 @@
+# The user's files are params, not inputs: Snakemake would take braces in their paths for wildcards.
 rule read:
-    input:
-        ions=setting("ions"),
-        samples=setting("samples"),
     output:
         study="work/study.h5",
         table="ions_raw.tsv",
     log:
         "logs/read.log",
     resources:
-        mem_mb=memory(500, 15),
+        mem_mb=lambda wildcards, attempt: attempt * (500 + Path(config["ions"]).stat().st_size // 60_000),
         runtime=30,
     params:
+        ions=setting("ions"),
+        samples=setting("samples"),
         options=setting("input"),
         stamps=input_stamps,
         version=__version__,
@@ -19,9 +19,6 @@ rule read:
 
 
 rule provenance:
-    input:
-        ions=setting("ions"),
-        samples=setting("samples"),
     output:
         record="provenance.json",
     log:

@@ -39,7 +39,9 @@ properties:
       chains: {type: integer, minimum: 1, description: "a whole number, 1 or more"}
       warmup: {type: integer, minimum: 0, description: "a whole number, 0 or more"}
       draws: {type: integer, minimum: 8, description: "a whole number, 8 or more"}
-      thin: {type: integer, minimum: 1, description: "a whole number, 1 or more"}
+      thin:
+        anyOf: [{type: integer, minimum: 1}, {const: auto}]
+        description: "auto or a whole number, 1 or more"
 
   differential:
     type: object

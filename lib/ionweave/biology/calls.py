@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from ionweave.biology.changes import ChangePrior, joint_density
-from ionweave.biology.effects import Floats
+from ionweave.biology.effects import Floats, sum_rows
 from ionweave.biology.likelihood import Scenarios
 
 # Ion currents are not quite proportional to amounts, so a measured log ratio is off by a share of its size.
@@ -36,14 +36,19 @@ def summarise_contrasts(
     """`contrasts` has a unit vector per row. Works through the proteins in pieces of bounded memory."""
     step = max(4000 // contrasts.shape[1] ** 2, 5)
     cuts = np.searchsorted(scenarios.protein, np.arange(0, scenarios.protein[-1] + 1 + step, step))
-    pieces = [Scenarios(*(field[a:b] for field in scenarios)) for a, b in pairwise(cuts)]
+    pieces = [Scenarios._make(field[a:b] for field in scenarios) for a, b in pairwise(cuts)]
     parts = [_summarise(piece, prior, contrasts, min_change) for piece in pieces]
     return Posterior(*np.concatenate(parts, axis=2))
 
 
 def _summarise(scenarios: Scenarios, prior: ChangePrior, contrasts: Floats, min_change: float) -> Floats:
     protein = scenarios.protein - scenarios.protein[0]
-    joint = joint_density(scenarios, prior.mean, prior.covariance) * prior.weight
+    density = joint_density(scenarios, prior.mean, prior.covariance)
+    # A protein's own share is taken out of the counts, or a lone outlier would vouch for itself.
+    own = sum_rows(protein, density * prior.count, protein[-1] + 1)
+    joint = (
+        density * np.maximum(prior.count - own / own.sum(axis=1, keepdims=True), prior.pseudocount)[protein]
+    )
     joint /= np.bincount(protein, joint.sum(axis=1))[protein, None]
     matters = joint > LEAST_PROBABILITY
     matters[:, 0] = True  # the unchanged component, however unlikely: it ranks the surest calls

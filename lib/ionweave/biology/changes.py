@@ -27,7 +27,8 @@ FEWEST_TO_CENTRE = 50
 
 
 class ChangePrior(NamedTuple):
-    weight: Floats
+    count: Floats  # of the proteins in each component, its pseudocount included
+    pseudocount: Floats
     mean: Floats
     covariance: Floats
 
@@ -72,17 +73,14 @@ def find_patterns(effect: Floats, covariance: Floats) -> Floats:
 
 def fit_change_prior(scenarios: Scenarios, patterns: Floats, known: NDArray[np.bool_]) -> ChangePrior:
     """Learn the weights from the proteins in `known`."""
-    counts, mean, covariance = _components(patterns)
-    log_likelihood = np.log(
-        np.maximum(
-            sum_rows(scenarios.protein, joint_density(scenarios, mean, covariance), len(known)), 1e-300
-        )
-    )
-    return ChangePrior(fit_weights(log_likelihood[known], counts), mean, covariance)
+    pseudocount, mean, covariance = _components(patterns)
+    likelihood = sum_rows(scenarios.protein, joint_density(scenarios, mean, covariance), len(known))[known]
+    weights = fit_weights(np.log(likelihood + 1e-300), pseudocount)
+    return ChangePrior(weights * (known.sum() + pseudocount.sum()), pseudocount, mean, covariance)
 
 
-def _components(patterns: Floats) -> ChangePrior:
-    """The components, weighted by their pseudocounts: each of the three kinds has one protein's worth."""
+def _components(patterns: Floats) -> tuple[Floats, ...]:
+    """Pseudocounts, means and covariances. Each of the three kinds has one protein's worth of pseudocounts."""
     identity = np.eye(patterns.shape[1])
     parts = [
         (1 / len(sds), 0 * identity[0], sd**2 * identity) for sds in ([UNCHANGED_SD], FREE_SDS) for sd in sds
@@ -91,7 +89,7 @@ def _components(patterns: Floats) -> ChangePrior:
     for pattern in patterns:
         shape = ACROSS**2 * identity + (ALONG**2 - ACROSS**2) * np.outer(pattern, pattern)
         parts += [(1 / (len(sizes) * len(patterns)), size * pattern, size**2 * shape) for size in sizes]
-    return ChangePrior(*map(np.array, zip(*parts, strict=True)))
+    return tuple(map(np.array, zip(*parts, strict=True)))
 
 
 def joint_density(scenarios: Scenarios, mean: Floats, covariance: Floats) -> Floats:

@@ -32,7 +32,7 @@ def condition_basis(conditions: int) -> Floats:
 def solve_flat(information: Floats, score: Floats) -> Fits:
     """Integrate exp(score · x − x · information · x / 2) over x, under the nearly flat prior."""
     information = information + FLAT_PRECISION * np.eye(score.shape[-1])
-    covariance = np.linalg.inv(information)
+    covariance = np.asarray(np.linalg.inv(information), dtype=float)
     effect = np.matvec(covariance, score)
     return Fits(effect, covariance, (np.vecdot(score, effect) - np.linalg.slogdet(information)[1]) / 2)
 

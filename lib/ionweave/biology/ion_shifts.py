@@ -94,10 +94,8 @@ def _dispersion(
     pooled = sum_rows(evidence.protein[rows], weight, len(evidence.ions))
     strength, score = strength[rows], score[rows]
 
-    def free_cells(weight: np.ndarray, strength: Floats) -> int:
-        return (
-            np.count_nonzero(weight) - np.count_nonzero(weight @ in_batch) - np.count_nonzero(strength > 1e-6)
-        )
+    def free_cells(weight: np.ndarray, strength: np.ndarray) -> int:
+        return int((weight > 0).sum() - (weight @ in_batch > 0).sum() - (strength > 1e-6).sum())
 
     df = free_cells(weight, strength)
     df -= free_cells(pooled, np.linalg.eigvalsh(_information(pooled, coding, evidence.batch)))

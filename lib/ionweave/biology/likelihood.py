@@ -160,7 +160,7 @@ def _merge(protein: NDArray[np.int64], weight: Floats, effect: Floats, covarianc
     level -= np.minimum.reduceat(level[:, 0], np.unique(protein, return_index=True)[1])[protein, None]
     scenario = protein[:, None] * SCENARIOS + np.minimum(level.astype(np.int64), SCENARIOS - 1)
 
-    total = np.bincount(scenario.ravel(), weight.ravel())
+    total = np.bincount(scenario.ravel(), weight.ravel()).astype(float)
     kept = np.flatnonzero(total > LEAST_WEIGHT)
     share = weight / np.maximum(total[scenario], LEAST_WEIGHT)
     row = np.repeat(np.arange(len(protein)), len(ARTEFACT_SDS))

@@ -14,7 +14,7 @@ from ionweave.biology.ion_shifts import Profiles
 from ionweave.study.design import Design
 
 SAMPLE_SDS = np.array([0.01, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1.4, 2.2, 3.5])
-SUBJECT_SDS = np.array([0.0, 0.15, 0.35, 0.8, 2.0])
+SUBJECT_SDS = np.array([0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 1.7, 3.0])
 VALUES_AT_ONCE = 2_000_000
 
 

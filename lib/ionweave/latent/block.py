@@ -20,6 +20,8 @@ PROFILE_WEIGHTS = np.array([0.9, 0.1])
 STRAY_SD = 1.5
 STRAY_SHARE = 0.02
 FEWEST_TO_OUTVOTE = 4  # own ions; among fewer, one that disagrees gets a large noise variance instead
+FULL_REVIEW = 8  # ions; in a larger protein each matters less, and is reviewed less often
+DISAGREEMENT = 6.0  # a mean squared residual, in units of the noise trend
 # Shared ions gather in one protein. Where the data cannot say in which, these odds against any but the razor
 # protein keep the chains from settling on different ones.
 SECOND_ODDS = 0.03
@@ -127,6 +129,9 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
         first_candidate=np.concatenate([[0], np.cumsum(np.bincount(owner))]),
         candidate_protein=np.append(graph.edge_protein, np.full(len(may_stray), NOISE))[order],
         candidate_log_weight=np.log(np.append(weight, np.full(len(may_stray), STRAY_SHARE)))[order],
+        review_share=np.minimum(FULL_REVIEW / graph.count_ions()[graph.edge_protein[block.razor]], 1).clip(
+            0.1
+        ),
         offset_variance=OFFSET_SD**2,
         cell_variance=calibration.trend(block.level[:, None] + block.rough_expected())
         * calibration.run_variance,
@@ -150,10 +155,14 @@ def edge_candidates(prior: Prior) -> Integers:
 def start_state(block: Block, prior: Prior, rng: Generator) -> State:
     """The rough fit, jolted so that chains start apart.
 
-    Shared ions start in NOISE, so that each protein's other ions say what it does before a shared one joins.
+    A shared ion that disagrees with its razor protein's other ions starts in NOISE, from where it picks its
+    protein. In the protein, it and its like could outvote those ions and stay.
     """
-    shared = _outranked(block.graph, block.razor)
-    choice = np.where(shared, prior.first_candidate[1:] - 1, edge_candidates(prior)[block.razor])
+    misfit = np.minimum(
+        (block.ions.value - block.rough_expected()) ** 2 / prior.cell_variance, 2 * DISAGREEMENT
+    )
+    aside = _outranked(block.graph, block.razor) & (row_means(misfit) > DISAGREEMENT)
+    choice = np.where(aside, prior.first_candidate[1:] - 1, edge_candidates(prior)[block.razor])
     offset = rng.normal(block.rough_offset, 0.3)
     profile = rng.normal(block.rough_profile, 0.3)
     fitted = offset[:, block.ions.batch] + profile[block.graph.edge_protein[block.razor]]
@@ -163,8 +172,8 @@ def start_state(block: Block, prior: Prior, rng: Generator) -> State:
         offset=offset,
         profile=profile,
         profile_variance=np.full(len(profile), prior.profile_variances[0]),
-        expected=np.where(shared[:, None] & np.isfinite(block.ions.value), block.ions.value, fitted).copy(),
-        noise_variance=rng.lognormal(0.0, 0.5, shape[0]),
+        expected=np.where(aside[:, None] & np.isfinite(block.ions.value), block.ions.value, fitted).copy(),
+        noise_variance=rng.lognormal(0.0, 0.5, len(choice)),
         tail_weight=np.ones(shape),
         detection=np.zeros(shape),
         detectability=np.zeros(offset.shape),

@@ -48,7 +48,7 @@ def update_detection(state: State, ions: Observations, prior: Prior, rng: Genera
 @njit(cache=True, error_model="numpy")
 def detection_pull(state: State, ions: Observations, prior: Prior) -> np.ndarray:
     """The linear term in `expected` of each cell's detection likelihood, whose precision is slope²."""
-    pull = np.zeros(ions.value.shape)
+    pull = np.zeros_like(ions.value)
     for i in range(pull.shape[0]):
         for n in range(pull.shape[1]):
             if ions.modelled[i, n]:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
 
-VARIANCE_STEP = 1.2  # SD of the random walk on log noise variance: about twice its prior SD
+VARIANCE_STEP = 1.6  # SD of the random walk on log noise variance: twice its prior SD
 
 
 @njit(cache=True, error_model="numpy", inline="always")
@@ -68,45 +68,41 @@ def update_ions(
     value, batch, modelled = ions
     runs, batches = len(batch), state.offset.shape[1]
     weight, detected = np.empty((2, runs))
-    sites, proposed_sites = np.empty((2, runs)), np.empty((2, runs))
-    offsets, other_offsets = np.empty((2, batches)), np.empty((2, batches))
+    sites, offsets = np.empty((2, 2, runs)), np.empty((2, 2, batches))  # two of each, to hold a rival
     for i in range(len(value)):
         for n in range(runs):
             weight[n] = state.tail_weight[i, n] / prior.cell_variance[i, n]
             detected[n] = prior.detection_slope**2 * modelled[i, n]
-        variance, current = state.noise_variance[i], state.choice[i]
-        protein = prior.candidate_protein[current]
-        constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites)
+        variance, protein = state.noise_variance[i], prior.candidate_protein[state.choice[i]]
+        constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites[0])
         if protein != NOISE:
-            _add_ion(belief[protein], sites, state.offset[i], batch, -1.0)
-        fit = log_marginal(sites, belief[protein], batch, prior.offset_variance, offsets)
+            _add_ion(belief[protein], sites[0], state.offset[i], batch, -1.0)
 
-        # A Metropolis step for the noise variance.
-        step = VARIANCE_STEP * rng.standard_normal()
-        proposed = variance * np.exp(step)
-        new_constant = ion_sites(value[i], weight, proposed, detected, detected_pull[i], proposed_sites)
-        new_fit = log_marginal(proposed_sites, belief[protein], batch, prior.offset_variance, other_offsets)
-        log_prior_ratio = -prior.ion_df / 2 * (step + 1 / proposed - 1 / variance)
-        if new_constant + new_fit - constant - fit + log_prior_ratio > -rng.standard_exponential():
-            state.noise_variance[i], fit = proposed, new_fit
-            sites, proposed_sites = proposed_sites, sites
-            offsets, other_offsets = other_offsets, offsets
-
-        # A Gibbs step for the protein: the candidate with the largest Gumbel-perturbed score.
-        best = fit + prior.candidate_log_weight[current] - np.log(rng.standard_exponential())
-        for candidate in range(prior.first_candidate[i], prior.first_candidate[i + 1]):
-            if candidate != current:
+        # A Gibbs step over every candidate at the present noise variance and at a rival one: an ion that
+        # leaves or joins a protein needs another variance at once. The largest Gumbel-perturbed score wins.
+        review = rng.random() < prior.review_share[i]
+        first, last = prior.first_candidate[i], prior.first_candidate[i + 1]
+        if not review:
+            first, last = state.choice[i], state.choice[i] + 1
+        best, best_sites, best_offsets = -np.inf, 0, 0
+        for rival in range(1 + review):
+            if rival:
+                variance *= np.exp(VARIANCE_STEP * rng.standard_normal())
+                constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites[1])
+            constant -= prior.ion_df / 2 * (np.log(variance) + 1 / variance)  # the prior of its logarithm
+            for candidate in range(first, last):
                 cavity = belief[prior.candidate_protein[candidate]]
-                score = log_marginal(sites, cavity, batch, prior.offset_variance, other_offsets)
-                score += prior.candidate_log_weight[candidate] - np.log(rng.standard_exponential())
+                score = log_marginal(
+                    sites[rival], cavity, batch, prior.offset_variance, offsets[1 - best_offsets]
+                )
+                score += constant + prior.candidate_log_weight[candidate] - np.log(rng.standard_exponential())
                 if score > best:
-                    best, state.choice[i] = score, candidate
-                    offsets, other_offsets = other_offsets, offsets
+                    best, best_sites, best_offsets = score, rival, 1 - best_offsets
+                    state.choice[i], state.noise_variance[i] = candidate, variance
 
         for b in range(batches):
-            state.offset[i, b] = (offsets[1, b] + rng.standard_normal() * np.sqrt(offsets[0, b])) / offsets[
-                0, b
-            ]
+            precision, pull = offsets[best_offsets, 0, b], offsets[best_offsets, 1, b]
+            state.offset[i, b] = (pull + rng.standard_normal() * np.sqrt(precision)) / precision
         protein = prior.candidate_protein[state.choice[i]]
         if protein != NOISE:
-            _add_ion(belief[protein], sites, state.offset[i], batch, 1.0)
+            _add_ion(belief[protein], sites[best_sites], state.offset[i], batch, 1.0)

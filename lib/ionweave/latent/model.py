@@ -46,6 +46,7 @@ class Prior(NamedTuple):
     first_candidate: Integers  # ion i's candidates are first_candidate[i]:first_candidate[i + 1]
     candidate_protein: Integers
     candidate_log_weight: Floats
+    review_share: Floats  # per ion: the share of sweeps that weigh its candidates; it only affects mixing
     offset_variance: float
     cell_variance: Floats
     tail_df: int

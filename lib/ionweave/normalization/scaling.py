@@ -85,7 +85,7 @@ def _mode(ratios: NDArray[np.float64]) -> float:
 def _refine(values: NDArray[np.float64], offsets: NDArray[np.float64]) -> NDArray[np.float64]:
     """Reweighted means, in which an ion counts for less the more it varies over the runs."""
     seen = np.isfinite(values)
-    for _ in range(20):
+    for _ in range(50):
         scaled = values - offsets
         residual = np.where(seen, scaled - row_means(scaled)[:, None], 0.0)
         variance = (residual**2).sum(axis=1, keepdims=True) / (seen.sum(axis=1, keepdims=True) - 1)

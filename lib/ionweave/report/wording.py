@@ -16,5 +16,5 @@ def convergence_verdict(row: dict[str, Any]) -> tuple[bool, str]:
     return False, (
         f"The chains have not converged: R-hat is {RHAT_LIMIT} or more for {share:.1%} of protein "
         "abundances. "
-        "Raise proteins.warmup and proteins.thin. protein_support.tsv has each protein's worst R-hat."
+        "Try longer chains (proteins.thin=10). protein_support.tsv has each protein's worst R-hat."
     )

@@ -70,6 +70,7 @@ def make_sheet(columns: Mapping[str, Sequence[str]]) -> SampleSheet:
     order = sorted(range(len(names)), key=lambda row: natural_key(names[row]))
     cells = {name: [columns[name][row] for row in order] for name in sorted(columns, key=natural_key)}
     runs = cells.pop("sample")
+    cells = {name: column for name, column in cells.items() if any(column) or name not in KNOWN_COLUMNS}
     role = [value or "study" for value in cells.pop("role", [""] * len(runs))]
     conditions = {name for row, name in enumerate(cells.get("condition", [])) if role[row] == "study"} - {""}
     ordered = sorted(conditions, key=lambda name: (name.casefold() not in REFERENCE_NAMES, natural_key(name)))

@@ -1,0 +1,92 @@
+"""What the design and the ions' behaviour do to the calls."""
+
+import numpy as np
+import pytest
+
+from ionweave.mcmc.streams import stream
+from ionweave.simulate.peptides import Recipe, simulate_study
+from ionweave.study.differences import FLAGS
+from studies import compare, fit_proteins, ions_of, sheet_of, with_ions
+
+PROTEINS, CHANGED = 300, 40
+
+
+def planted(treated, size):
+    return np.outer(np.arange(PROTEINS) < CHANGED, size * np.asarray(treated, float))
+
+
+def calls(found):
+    """True and false."""
+    called = found.q_value[0] < 0.05
+    return called[:CHANGED].sum(), called[CHANGED:].sum()
+
+
+def test_technical_replicates_do_not_count_as_biological():
+    rng = np.random.default_rng(0)
+    sample = np.repeat(np.arange(6), 4)
+    condition = np.where(sample < 3, "a", "b")
+    sheet = sheet_of(condition=condition, replicate_of=sample)
+    _, evidence = fit_proteins(ions_of(rng.normal(0, 0.5, (PROTEINS, 6))[:, sample], rng), sheet)
+    found = compare(evidence, sheet)
+    assert sum(calls(found)) == 0
+    assert np.median(found.plain_se) == pytest.approx(0.5 * np.sqrt(2 / 3), rel=0.15)
+    assert sum(calls(compare(evidence, sheet_of(condition=condition)))) > 30
+
+
+def test_pairing_finds_changes_that_the_spread_between_subjects_would_hide():
+    rng = np.random.default_rng(1)
+    subject, treated = np.tile(np.arange(6), 2), np.repeat([0, 1], 6)
+    profiles = rng.normal(0, 1, (PROTEINS, 6))[:, subject] + planted(treated, 0.6)
+    sheet = sheet_of(condition=treated, subject=subject)
+    _, evidence = fit_proteins(ions_of(profiles + rng.normal(0, 0.1, profiles.shape), rng), sheet)
+    true, false = calls(compare(evidence, sheet))
+    assert true >= 36 and false <= 2
+    assert calls(compare(evidence, sheet, "~ condition"))[0] < 10
+
+
+def test_repeated_measures_of_one_subject_are_not_independent():
+    rng = np.random.default_rng(2)
+    subject = np.repeat(np.arange(6), 3)
+    profiles = rng.normal(0, 0.6, (PROTEINS, 6))[:, subject] + rng.normal(0, 0.1, (PROTEINS, 18))
+    sheet = sheet_of(condition=subject // 3, subject=subject)
+    found = compare(fit_proteins(ions_of(profiles, rng), sheet)[1], sheet)
+    assert sum(calls(found)) == 0
+    assert np.median(found.plain_se) == pytest.approx(0.6 * np.sqrt(2 / 3), rel=0.25)
+
+
+@pytest.mark.parametrize("column", ["batch", "sex"])
+def test_an_unbalanced_nuisance_is_not_called_and_does_not_bias_real_changes(column):
+    rng = np.random.default_rng(3)
+    treated, nuisance = np.repeat([0, 1], 8), np.array([0] * 6 + [1] * 2 + [0] * 2 + [1] * 6)
+    profiles = planted(treated, 1.0) + rng.normal(0, 1, (PROTEINS, 1)) * nuisance
+    sheet = sheet_of(condition=treated, **{column: np.where(nuisance, "x", "y")})
+    found = compare(
+        fit_proteins(ions_of(profiles + rng.normal(0, 0.1, profiles.shape), rng), sheet)[1], sheet
+    )
+    assert calls(found)[0] == CHANGED and calls(found)[1] <= 2
+    assert found.log2fc[0, :CHANGED].mean() == pytest.approx(1, abs=0.07)
+
+
+def test_ions_that_shift_by_themselves_widen_the_error_and_make_no_calls():
+    rng = np.random.default_rng(4)
+    sheet = sheet_of(condition="aaaaaabbbbbb")
+    table = ions_of(np.zeros((PROTEINS, 12)), rng, ions=3)
+    table.intensity[:, 6:] += rng.normal(0, 0.4, (len(table.ions), 1))
+    found = compare(fit_proteins(table, sheet)[1], sheet)
+    assert sum(calls(found)) == 0
+    assert np.mean(np.abs(found.plain_log2fc) < 1.96 * found.plain_se) > 0.9
+
+
+def test_a_protein_seen_in_one_condition_gets_a_finite_graded_estimate_and_a_flag():
+    simulation, rng = simulate_study(Recipe(), stream(5)), np.random.default_rng(5)
+    treated_only = np.where(np.arange(8) < 4, np.nan, 0)
+    extra = [("STRONG", rng.normal(24, 0.1, 8) + treated_only) for _ in range(6)]
+    extra += [("WEAK", rng.normal(19, 0.3, 8) + np.where(np.arange(8) == 0, 0, np.nan))]
+    abundances, evidence = fit_proteins(with_ions(simulation.table, extra), simulation.sheet)
+    found = compare(evidence, simulation.sheet)
+    strong, weak = map(abundances.proteins.index, ("STRONG", "WEAK"))
+    assert [FLAGS[found.flag[0, k]] for k in (strong, weak)] == ["only_in_condition", "only_in_reference"]
+    assert 1 < found.lower[0, strong] < found.log2fc[0, strong] < found.upper[0, strong] < 20
+    assert found.q_value[0, strong] < 0.01 and found.q_value[0, weak] > 0.2
+    assert np.isfinite([found.log2fc, found.lower, found.upper, found.q_value]).all()
+    assert abundances.supported[strong].all() and abundances.supported[weak].sum() == 1

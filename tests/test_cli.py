@@ -1,0 +1,54 @@
+"""`check`, `init`, and the refusals that come before the workflow."""
+
+import fcntl
+
+import pytest
+
+from ionweave.cli import main
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ions.tsv").write_text("ion\tproteins\ta\tb\ni\tP\t64\t128\nj\tREV__P\t100\t100\n")
+    (tmp_path / "samples.tsv").write_text("sample\tcondition\na\tx\nb\ty\n")
+    return ["--ions", "ions.tsv", "--samples", "samples.tsv"]
+
+
+def test_check_says_what_it_dropped_and_writes_only_when_asked(files, tmp_path, capsys):
+    assert main(["check", *files]) == 0
+    said = capsys.readouterr()
+    assert "1 dropped: decoy" in said.out and "no biological replication" in said.err
+    assert len(list(tmp_path.iterdir())) == 2
+    assert main(["check", *files, "--out", "out"]) == 0
+    assert (tmp_path / "out" / "ions_raw.tsv").read_text().splitlines()[1] == "i\t\tP\t\t\t6\t7"
+
+
+@pytest.mark.parametrize(("out", "cause"), [(".", "would overwrite this input"), ("ions.tsv/x", "is a file")])
+def test_a_results_folder_that_would_do_harm_is_refused(files, capsys, out, cause):
+    assert main(["run", *files, "--out", out]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_study_of_blanks_alone_is_refused(files, tmp_path, capsys):
+    (tmp_path / "samples.tsv").write_text("sample\trole\na\tblank\nb\tblank\n")
+    assert main(["run", *files]) == 2
+    assert "nothing to quantify" in capsys.readouterr().err
+
+
+def test_a_second_run_on_a_folder_is_refused(files, tmp_path, capsys):
+    (tmp_path / "out" / "work").mkdir(parents=True)
+    with open(tmp_path / "out" / "work" / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert main(["run", *files, "--out", "out"]) == 2
+    assert "another run is writing here" in capsys.readouterr().err
+
+
+def test_init_writes_a_study_that_checks_and_never_overwrites(tmp_path, capsys):
+    assert main(["init", str(tmp_path)]) == 0
+    runs = [line.split("\t")[0] for line in (tmp_path / "samples.tsv").read_text().splitlines()[1:]]
+    (tmp_path / "peptides.txt").write_text("\t".join(["ion", *runs]) + "\ni" + "\t100" * len(runs) + "\n")
+    assert main(["check", str(tmp_path / "study.yaml")]) == 0
+    said = capsys.readouterr()
+    assert "treated vs control" in said.out and said.err == ""
+    assert main(["init", str(tmp_path)]) == 2

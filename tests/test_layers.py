@@ -1,0 +1,29 @@
+"""Imports point one way."""
+
+import ast
+from pathlib import Path
+
+import ionweave
+
+LAYERS = [
+    {"project", "study"},
+    {"storage"},
+    {"mcmc"},
+    {"readers", "normalization", "latent", "biology", "simulate"},
+    {"report"},
+    {"launch"},
+    {"cli"},
+]
+
+
+def test_a_package_imports_only_from_lower_layers():
+    height = {name: index for index, layer in enumerate(LAYERS) for name in layer} | {"project": -1}
+    root, upward = Path(ionweave.__file__).parent, []
+    for path in root.rglob("*.py"):
+        package = path.relative_to(root).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("ionweave."):
+                target = node.module.split(".")[1]
+                if target != package and height[target] >= height[package]:
+                    upward.append(f"{path.name} imports {node.module}")
+    assert upward == []

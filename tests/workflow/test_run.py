@@ -1,0 +1,173 @@
+"""The command, end to end."""
+
+import base64
+import hashlib
+import json
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import arviz
+import numpy as np
+import pandas as pd
+import pytest
+
+from ionweave.project import ROOT
+
+TABLES = [
+    "ions_raw.tsv",
+    "ions.tsv",
+    "proteins.tsv",
+    "proteins_long.tsv",
+    "differential.tsv",
+    "diagnostics.tsv",
+]
+SHORT = ["--set", "proteins.warmup=2", "--set", "proteins.draws=10"]
+
+
+def contents(run, names=TABLES):
+    return {name: (run.out / name).read_bytes() for name in names}
+
+
+def test_results_have_the_contracted_columns(finished, simulation):
+    run, _ = finished
+    runs = simulation.sheet.runs
+    for name in ("ions_raw.tsv", "ions.tsv"):
+        assert list(run.table(name)) == ["ion", "peptide", "proteins", "mz", "rt", *runs]
+    assert list(run.table("proteins.tsv")) == ["protein", *runs]
+    for name, columns in {
+        "proteins_long.tsv": "protein sample mean sd lower upper ions_observed",
+        "differential.tsv": "protein condition reference log2fc lower upper q_value",
+        "diagnostics.tsv": "stage parameter rhat_max rhat_p99 ess_min ess_median",
+    }.items():
+        assert " ".join(run.table(name)).startswith(columns)
+    np.testing.assert_allclose(run.table("ions_raw.tsv")[runs], simulation.table.intensity, atol=1e-4)
+
+
+def test_fold_changes_are_condition_less_reference(finished, simulation):
+    found = finished[0].table("differential.tsv").set_index("protein").reindex(simulation.proteins)
+    called = (found["q_value"] < 0.05).to_numpy()
+    assert set(found["reference"].dropna()) == {"control"} and called.sum() >= 5
+    assert np.corrcoef(found["log2fc"][called], np.diff(simulation.effect)[called, 0])[0, 1] > 0.9
+
+
+def test_arviz_opens_the_posterior_and_agrees_with_the_tables(finished):
+    run, _ = finished
+    draws = arviz.from_netcdf(run.out / "posterior" / "proteins.h5").posterior["abundance"]
+    assert dict(draws.sizes) == {
+        "chain": 2,
+        "draw": 200,
+        "protein": len(run.table("proteins.tsv")),
+        "sample": 8,
+    }
+    np.testing.assert_allclose(
+        draws.mean(["chain", "draw"]).values.ravel(), run.table("proteins_long.tsv")["mean"], atol=1e-3
+    )
+    worst = arviz.rhat(draws.to_dataset())["abundance"].max("sample")
+    np.testing.assert_allclose(worst, run.table("protein_support.tsv")["rhat_max"], atol=1e-3)
+
+
+def test_provenance_has_the_checksums_and_the_config(finished):
+    run, _ = finished
+    record = json.loads((run.out / "provenance.json").read_text())
+    assert record["inputs"]["ions"]["sha256"] == hashlib.sha256(run.ions.read_bytes()).hexdigest()
+    assert record["config"]["proteins"]["chains"] == 2 and record["versions"]["numpy"] == np.__version__
+
+
+def test_the_report_stands_alone_and_keeps_names_as_text(finished):
+    run, done = finished
+    page = (run.out / "report.html").read_text()
+    assert str(run.out / "report.html") in done.stdout
+    assert "&lt;script&gt;alert(1)" in page and "<script" not in page and "<b>" not in page
+    assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    figures = [ElementTree.fromstring(base64.b64decode(code)) for code in re.findall(r'base64,([^"]*)', page)]
+    assert len(figures) == 4 and "{drug} $x$ <b>" in figures[0].itertext()
+    assert "'=1+1" in set(run.table("proteins.tsv")["protein"])
+
+
+def test_cores_and_the_order_of_rows_and_columns_change_nothing(finished, small):
+    run, _ = finished
+    for source, target in ((run.ions, small.ions), (run.samples, small.samples)):
+        table = pd.read_csv(source, sep="\t", dtype=str)
+        table.sample(frac=1, random_state=1).sample(frac=1, axis=1, random_state=2).to_csv(
+            target, sep="\t", index=False
+        )
+    small("--cores", "1", "--until", "differential")
+    assert contents(small) == contents(run)
+
+
+def test_condition_labels_do_not_reach_the_proteins(finished, small):
+    run, _ = finished
+    pd.read_csv(run.samples, sep="\t").drop(columns="condition").to_csv(small.samples, sep="\t", index=False)
+    unlabelled = replace(small, ions=run.ions)
+    assert "no differences are tested" in unlabelled().stderr
+    assert contents(unlabelled, TABLES[:4]) == contents(run, TABLES[:4])
+    assert (small.out / "report.html").exists() and not (small.out / "differential.tsv").exists()
+
+
+def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
+    run, settings = replace(finished[0], out=tmp_path), list(SHORT)
+    first = run(*settings)
+    assert "Warning: The chains have not converged" in first.stdout
+    assert "have not converged" in (tmp_path / "report.html").read_text()
+    run(*settings)
+    assert run.rules_run() == set()
+    later = {"provenance", "report"}
+    for setting, rules in [
+        ("report.q_value=0.01", set()),
+        ("differential.formula=~ condition", {"test"}),
+        ("proteins.thin=1", {"sample", "gather", "diagnose", "test"}),
+        ("proteins.chains=1", {"sample", "gather", "diagnose", "test"}),
+    ]:
+        settings += ["--set", setting]
+        run(*settings)
+        assert run.rules_run() == rules | later, setting
+
+    before = run.table("proteins.tsv")
+    done = run(*settings, "--set", "seed=2", "--until", "proteins")
+    assert run.rules_run() == {"provenance", "calibrate", "sample", "gather", "diagnose"}
+    assert not run.table("proteins.tsv").equals(before)
+    assert "differential.tsv, report.html" in done.stdout and not (tmp_path / "differential.tsv").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--set", "proteins.chian=3"], "proteins.chains"),
+        (["--set", "differential.formula=~ condition + age"], "age"),
+        (["--ions", "absent.tsv"], "absent.tsv: no such file"),
+        (["--profile", "slurm"], "no cluster profile"),
+    ],
+)
+def test_bad_input_gives_one_message_and_leaves_results_untouched(finished, arguments, cause):
+    run, _ = finished
+
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in run.out.rglob("*")}
+
+    before = stamps()
+    done = run(*arguments, status=2)
+    assert cause in done.stderr and len(done.stderr.splitlines()) == 1
+    assert stamps() == before
+
+
+def test_plain_snakemake_runs_a_config_with_relative_paths(finished, small, tmp_path):
+    small.ions.write_bytes(finished[0].ions.read_bytes())
+    small.samples.write_bytes(finished[0].samples.read_bytes())
+    (tmp_path / "study.yaml").write_text("ions: ions.tsv\nsamples: samples.tsv\nout: out\n")
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        ROOT / "Snakefile",
+        "-c2",
+        "--configfile",
+        "../study.yaml",
+    ]
+    done = subprocess.run(command, cwd=elsewhere, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert contents(small) == contents(finished[0]) and "report.html" in done.stdout
