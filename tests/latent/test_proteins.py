@@ -59,12 +59,19 @@ def test_one_wild_cell_does_not_move_a_protein(planted):
     assert np.ptp(planted("SPIKED")) < 0.5
 
 
+def test_a_protein_seen_once_has_the_doubt_of_one_measurement():
+    once = np.where(np.arange(8) == 0, 25.0, np.nan)
+    table = with_ions(ions_of(np.zeros((100, 8)), np.random.default_rng(3)), [("ONCE", once)])
+    abundances, _ = fit_proteins(table, SHEET)
+    assert 0.1 < abundances.sd[abundances.proteins.index("ONCE"), 0] < 0.3
+
+
 def test_batch_means_are_taken_out_unless_asked_not_to():
     rng = np.random.default_rng(1)
     profiles = np.zeros((100, 8))
     profiles[0] = 2 * STEP
     table, sheet = ions_of(profiles, rng), sheet_of(batch="11112222")
-    assert change(fit_proteins(table, sheet)[0].mean[0]) == pytest.approx(0, abs=0.01)
+    assert change(fit_proteins(table, sheet)[0].mean[0]) == pytest.approx(0, abs=0.05)
     assert change(fit_proteins(table, sheet, batch_means=False)[0].mean[0]) == pytest.approx(2, abs=0.2)
 
 

@@ -27,7 +27,8 @@ def test_a_degenerate_study_gives_finite_results(small, ions, samples, tested):
     small.ions.write_text(ions)
     small.samples.write_text(samples)
     small()
-    assert np.isfinite(small.table("proteins_long.tsv")[["mean", "sd"]]).all(axis=None)
+    cells = small.table("proteins_long.tsv")
+    assert ((cells["lower"] < cells["mean"]) & (cells["mean"] < cells["upper"])).all()
     assert (small.out / "differential.tsv").exists() == tested
     if tested:
         found = small.table("differential.tsv")

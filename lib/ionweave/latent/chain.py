@@ -35,10 +35,20 @@ def sample_block(
     ions, row, candidates = block.ions, block.graph.edge_ion, edge_candidates(prior)
     in_batch = indicators(ions.batch)
     anchor, level = _anchor_weights(block, in_batch), block.protein_level
-    cell_precision = np.isfinite(ions.value) / prior.cell_variance
+    value, cell_precision = np.nan_to_num(ions.value), np.isfinite(ions.value) / prior.cell_variance
+
+    def level_error(state: State) -> Floats:
+        """How far a draw lies above the observations. Centring alone would hide this part of the doubt."""
+        weight = state.tail_weight * cell_precision / state.noise_variance[:, None]
+        member = (state.choice[row] == candidates)[:, None]
+        excess, total = (
+            block.graph.sum_edges(member * (cells @ in_batch)[row])
+            for cells in (weight * (state.expected - value), weight)
+        )
+        return excess / (total + 1e-12)
 
     def observe(state: State) -> dict[str, np.ndarray]:
-        centre = (state.profile * anchor) @ in_batch
+        centre = (state.profile * anchor) @ in_batch - level_error(state)
         return {"abundance": (state.profile - centre[:, ions.batch] + level[:, None]).astype(np.float32)}
 
     def average(state: State) -> dict[str, np.ndarray]:

@@ -89,8 +89,10 @@ def _evidence(
             TAIL_INFORMATION * means["cell_precision"][edges],
             slope**2 * hazard * (hazard + margin) * modelled * membership[:, None],
         ).astype(np.float32),
+        # An ion that happens to be quiet is no less prone to shift than others of its intensity.
         noise_variance=rows(
-            calibration.trend(block.level[row]) / means["ion_precision"][edges], 1 / (slope**2 * membership)
+            calibration.trend(block.level[row]) / np.minimum(means["ion_precision"][edges], membership),
+            1 / (slope**2 * membership),
         ),
         is_intensity=rows(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool)),
         batch=block.ions.batch,
