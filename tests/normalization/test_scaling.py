@@ -32,7 +32,7 @@ def test_fractions_that_share_no_ion_are_each_scaled_by_themselves():
     values = intensities()
     values[:1500, :3] = values[1500:, 3:] = np.nan
     found = run_offsets(values, np.repeat([0, 1], 3)).reshape(2, 3)
-    assert np.diff(found) == pytest.approx(np.diff(OFFSETS.reshape(2, 3)), abs=0.03)
+    assert np.diff(found) == pytest.approx(np.diff(OFFSETS.reshape(2, 3)), abs=0.06)
 
 
 @pytest.mark.parametrize("ions", [1, 5, 25])

@@ -45,9 +45,9 @@ def _summarise(scenarios: Scenarios, prior: ChangePrior, contrasts: Floats, min_
     protein = scenarios.protein - scenarios.protein[0]
     density = joint_density(scenarios, prior.mean, prior.covariance)
     # A protein's own share is taken out of the counts, or a lone outlier would vouch for itself.
-    own = sum_rows(protein, density * prior.count, protein[-1] + 1)
+    own = sum_rows(protein, density * prior.members, protein[-1] + 1)
     joint = (
-        density * np.maximum(prior.count - own / own.sum(axis=1, keepdims=True), prior.pseudocount)[protein]
+        density * np.maximum(prior.members - own / own.sum(axis=1, keepdims=True), prior.pseudocount)[protein]
     )
     joint /= np.bincount(protein, joint.sum(axis=1))[protein, None]
     matters = joint > LEAST_PROBABILITY

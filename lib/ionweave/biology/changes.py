@@ -27,7 +27,7 @@ FEWEST_TO_CENTRE = 50
 
 
 class ChangePrior(NamedTuple):
-    count: Floats  # of the proteins in each component, its pseudocount included
+    members: Floats  # the number of proteins in each component, its pseudocount included
     pseudocount: Floats
     mean: Floats
     covariance: Floats
@@ -80,7 +80,7 @@ def fit_change_prior(scenarios: Scenarios, patterns: Floats, known: NDArray[np.b
 
 
 def _components(patterns: Floats) -> tuple[Floats, ...]:
-    """Pseudocounts, means and covariances. Each of the three kinds has one protein's worth of pseudocounts."""
+    """Pseudocounts, means and covariances. The pseudocounts of each of the three kinds add up to 1."""
     identity = np.eye(patterns.shape[1])
     parts = [
         (1 / len(sds), 0 * identity[0], sd**2 * identity) for sds in ([UNCHANGED_SD], FREE_SDS) for sd in sds

@@ -18,6 +18,7 @@ from ionweave.study.evidence import Evidence
 from ionweave.study.samples import indicators
 
 SHIFT_SIZES = np.array([0.0, 0.35, 0.7, 1.4, 2.8, 5.6])  # κ
+LARGEST_DETECTION_SHIFT = 1.4  # in probits; it already turns an even chance into 92%
 FEWEST_IONS = 2.5  # for a protein's residuals to speak of all ions
 TINY = 1e-9
 
@@ -57,7 +58,8 @@ def fit_shifts(evidence: Evidence, profiles: Profiles, residual: Floats, coding:
 
     fits = []
     for size in SHIFT_SIZES:
-        variance = 2 * size**2 * evidence.noise_variance[:, None]  # the basis doubles a condition's variance
+        sizes = np.where(measured, size, min(size, LARGEST_DETECTION_SHIFT))
+        variance = (2 * sizes**2 * evidence.noise_variance)[:, None]  # the basis doubles a variance
         kept = 1 / (1 + variance * strength)
         information, pull = (axes * (strength * kept)[:, None]) @ axes.mT, np.matvec(axes, score * kept)
         fit = solve_flat(sum_rows(protein, information, proteins), sum_rows(protein, pull, proteins))

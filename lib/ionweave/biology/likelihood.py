@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
-from scipy.special import gammaincc
+from scipy.special import beta, gammaincc
 
 from ionweave.biology.effects import Fits, Floats, condition_basis, sum_rows
 from ionweave.biology.ion_shifts import FEWEST_IONS, SHIFT_SIZES, fit_profiles, fit_shifts
@@ -21,7 +21,6 @@ from ionweave.study.design import Design
 from ionweave.study.evidence import Evidence
 
 ION_STRATA = np.array([1.5, 2.5, 4.5, 9.5])
-PRECISION_STRATA = 3
 ARTEFACT_SDS = np.append(0.0, 0.03 * 2.0 ** np.arange(9))
 # Ions of one protein share their chemistry, so their shifts do not all average out. The protein's artefact is
 # Student-t with 3 degrees of freedom, and this share of the typical ion's shift as its scale.
@@ -70,14 +69,12 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     fits = fit_design(profiles, design, coding)
     known = evidence.ions >= 0.5
 
-    depth = np.median(profiles.precision, axis=1)
-    stratum = np.argsort(np.argsort(np.where(known, depth, np.inf), kind="stable"))
-    stratum = np.minimum(stratum * PRECISION_STRATA // max(known.sum(), 1), PRECISION_STRATA - 1)
-    fit_prior = fit_weights_by_stratum(fits.log_likelihood[known], stratum[known], PRECISION_STRATA)[stratum]
+    stratum, strata = np.searchsorted(ION_STRATA, evidence.ions), len(ION_STRATA) + 1
+    fit_prior = fit_weights_by_stratum(fits.log_likelihood[known], stratum[known], strata)[stratum]
     fit_weight = responsibilities(fits.log_likelihood, fit_prior)
 
     # A lone ion cannot show its own shift, so it takes the weights of proteins with two.
-    stratum = np.maximum(np.searchsorted(ION_STRATA, evidence.ions), 1)
+    stratum = np.maximum(stratum, 1)
     several = evidence.ions > ION_STRATA[0]
     shift_prior = _shift_weights(shifts.log_likelihood[several], stratum[several])[stratum]
     shift_weight = responsibilities(shifts.log_likelihood, shift_prior)
@@ -85,6 +82,7 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     ion_shift = _typical_shift(evidence, shifts, np.vecmat(fit_weight, fits.effect))
     sds = candidate_sds(design)[:, 0]
     sample_sd = float(np.median(fit_weight[known] @ sds))
+    depth = np.median(profiles.precision, axis=1)
     wild = fit_prior * (sds > WILD * np.sqrt(sample_sd**2 + 1 / depth)[:, None])
     artefact_weight = _artefact_weights(SHARED_SHIFT * ion_shift, wild, design, coding)
     learned = {"ion_shift_sd": ion_shift, "sample_sd": sample_sd}
@@ -118,16 +116,17 @@ def _artefact_weights(scale: float, wild: Floats, design: Design, coding: Floats
     """Proteins × ARTEFACT_SDS: the share of the ions' shifts, plus the chance of a coincidence.
 
     Wild variation between samples, whose prior weights are in `wild`, is often two-valued: a genotype, or a
-    peak picked wrongly. It can then line up with the conditions by chance and leave no residual. Each
-    residual degree of freedom halves that chance, as in a permutation test.
+    peak picked wrongly. It can then line up with the conditions by chance and leave no residual. For two
+    groups of m = 1 + df/2 samples and any frequency of the two values, that chance is 2·B(m + 1, m + 1).
     """
     bounds = np.append(ARTEFACT_SDS[1:] / np.sqrt(2), np.inf)
     shared = np.diff(gammaincc(1.5, 1.5 * (scale / bounds) ** 2), prepend=0.0)
 
-    apparent_sd = 2 * candidate_sds(design)[:, 0]  # two values lie twice their SD apart
+    # Two values lie twice their SD apart. This normal reaches such a gap, and not one twice as wide.
+    apparent_sd = 1.3 * candidate_sds(design)[:, 0]
     in_grid = np.eye(len(ARTEFACT_SDS))[np.searchsorted(bounds, apparent_sd)]
     df = design.unit.max() + 1 - np.linalg.matrix_rank(np.column_stack([coding, design.covariates])) - 1
-    chance = 0.5 ** max(df, 1)
+    chance = 2 * beta(2 + df / 2, 2 + df / 2)
     coincidence = chance * wild @ in_grid
     return (1 - coincidence.sum(axis=1, keepdims=True)) * shared + coincidence
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 ROUNDS = 200
+UNSEEN_COUNT = 0.005  # of a variance that no protein shows; more would explain away a lone large change
 BORROWED_COUNT = 10.0  # how many proteins' worth of weight a stratum takes from all proteins
 
 
@@ -22,7 +23,7 @@ def fit_weights(log_likelihood: Floats, pseudocounts: Floats) -> Floats:
 def fit_weights_by_stratum(log_likelihood: Floats, stratum: NDArray[np.int64], strata: int) -> Floats:
     """Strata × components of weights. A small stratum stays near the weights of all proteins."""
     components = log_likelihood.shape[1]
-    common = fit_weights(log_likelihood, np.full(components, 0.5 / components))
+    common = fit_weights(log_likelihood, np.full(components, UNSEEN_COUNT))
     return np.array(
         [fit_weights(log_likelihood[stratum == s], BORROWED_COUNT * common) for s in range(strata)]
     )

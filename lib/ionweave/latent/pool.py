@@ -5,10 +5,10 @@ from dataclasses import fields, replace
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import log_ndtr
 
-from ionweave.latent.block import TAIL_DF, Block, Calibration
+from ionweave.latent.block import Block, Calibration
 from ionweave.latent.model import Floats
+from ionweave.latent.readings import gather_evidence
 from ionweave.mcmc.driver import Chain
 from ionweave.study.evidence import Abundances, Evidence
 from ionweave.study.samples import indicators
@@ -17,9 +17,6 @@ Part = TypeVar("Part", Abundances, Evidence)
 
 # A cell with no ion is filled only where this many were to be expected, so that their absence says something.
 IONS_MISSED = 1.5
-LEAST_MEMBERSHIP = 0.02
-# A Student-t observation holds this share of the information that its mean tail weight suggests.
-TAIL_INFORMATION = (TAIL_DF + 1) / (TAIL_DF + 3)
 
 
 def pool_chains(
@@ -28,7 +25,7 @@ def pool_chains(
     means = {name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means}
     draws = np.concatenate([chain.draws["abundance"] for chain in chains])
     abundances = _summarise(block, draws, means["membership"])
-    return abundances, _evidence(block, calibration, means, abundances)
+    return abundances, gather_evidence(block, calibration, means, abundances)
 
 
 def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
@@ -51,54 +48,6 @@ def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundance
         ions_observed=block.ions_observed,
         ions_used=used,
         supported=(used >= 0.5) | (expected >= IONS_MISSED),
-    )
-
-
-def _evidence(
-    block: Block, calibration: Calibration, means: dict[str, Floats], abundances: Abundances
-) -> Evidence:
-    edges = np.flatnonzero(means["membership"] >= LEAST_MEMBERSHIP)
-    row, protein, membership = (
-        block.graph.edge_ion[edges],
-        block.graph.edge_protein[edges],
-        means["membership"][edges],
-    )
-    value, expected = block.ions.value[row], means["expected"][row]
-    seen, modelled = np.isfinite(value), block.ions.modelled[row]
-    profile = (abundances.mean - abundances.mean.mean(axis=1, keepdims=True))[protein]
-
-    # A probit likelihood is read as the Gaussian with its slope and curvature at the posterior mean.
-    slope = max(calibration.detection_slope, 1e-3)
-    side = np.where(seen, 1.0, -1.0)
-    curve = calibration.run_detection + means["detectability"][row][:, block.ions.batch]
-    margin = side * (curve + slope * (block.level[row, None] + expected - calibration.levels.mean()))
-    hazard = np.exp(-(margin**2) / 2 - np.log(2 * np.pi) / 2 - log_ndtr(margin))
-    gaps = (modelled & ~seen).any(axis=1)
-
-    order = np.argsort(np.append(protein, protein[gaps]), kind="stable")
-
-    def rows(intensity: np.ndarray, detection: np.ndarray) -> np.ndarray:
-        return np.concatenate([intensity, detection[gaps]])[order]
-
-    return Evidence(
-        protein=rows(protein, protein),
-        value=rows(
-            profile + np.where(seen, value - expected, 0.0), profile + side / (slope * (hazard + margin))
-        ).astype(np.float32),
-        precision=rows(
-            TAIL_INFORMATION * means["cell_precision"][edges],
-            slope**2 * hazard * (hazard + margin) * modelled * membership[:, None],
-        ).astype(np.float32),
-        # An ion that happens to be quiet is no less prone to shift than others of its intensity.
-        noise_variance=rows(
-            calibration.trend(block.level[row]) / np.minimum(means["ion_precision"][edges], membership),
-            1 / (slope**2 * membership),
-        ),
-        is_intensity=rows(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool)),
-        batch=block.ions.batch,
-        ions=block.graph.sum_edges(means["membership"]),
-        own_ions=block.graph.count_ions(block.own),
-        seen=abundances.ions_used >= 0.5,
     )
 
 
