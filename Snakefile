@@ -25,4 +25,5 @@ rule all:
 
 
 onsuccess:
-    print(closing_words(Path.cwd(), "report"))
+    if all(Path(name).exists() for name in results_until("report", TESTED)):
+        print(closing_words(Path.cwd(), "report"))

@@ -47,8 +47,20 @@ def test_a_second_run_on_a_folder_is_refused(files, tmp_path, capsys):
 def test_init_writes_a_study_that_checks_and_never_overwrites(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 0
     runs = [line.split("\t")[0] for line in (tmp_path / "samples.tsv").read_text().splitlines()[1:]]
-    (tmp_path / "peptides.txt").write_text("\t".join(["ion", *runs]) + "\ni" + "\t100" * len(runs) + "\n")
+    (tmp_path / "peptides.txt").write_text(
+        "\t".join(["ion", *runs]) + "".join(f"\ni{i}" + "\t100" * len(runs) for i in range(50))
+    )
     assert main(["check", str(tmp_path / "study.yaml")]) == 0
     said = capsys.readouterr()
     assert "treated vs control" in said.out and said.err == ""
     assert main(["init", str(tmp_path)]) == 2
+
+
+def test_check_does_not_overwrite_the_ions_of_a_run_on_other_input(files, tmp_path, capsys):
+    assert main(["check", *files, "--out", "out"]) == 0
+    (tmp_path / "out" / "provenance.json").write_text("{}")
+    before = (tmp_path / "out" / "ions_raw.tsv").read_text()
+    assert main(["check", *files, "--out", "out"]) == 0
+    assert main(["check", *files, "--out", "out", "--set", "input.decoy_tags=[XXX_]"]) == 2
+    assert "belongs to a run on other input" in capsys.readouterr().err
+    assert (tmp_path / "out" / "ions_raw.tsv").read_text() == before

@@ -1,6 +1,7 @@
 """The `ionweave` command."""
 
 import argparse
+import filecmp
 import os
 import sys
 from collections.abc import Sequence
@@ -10,11 +11,13 @@ from typing import Any
 from ionweave import __version__
 from ionweave.launch.outcome import closing_words
 from ionweave.launch.results import remove_outdated, results_until
-from ionweave.launch.snakemake_process import WorkflowFailure, run_workflow
+from ionweave.launch.snakemake_process import WorkflowFailure, only_run_in, run_workflow
 from ionweave.launch.template import write_template
 from ionweave.launch.validation import check_paths, describe_input, read_design
+from ionweave.normalization.scaling import scaling_warnings
 from ionweave.readers.load import load_study
 from ionweave.report.tables import write_ions
+from ionweave.storage import replacing
 from ionweave.study.config import resolve_config
 from ionweave.study.errors import InputError
 from ionweave.study.study import Study
@@ -46,9 +49,10 @@ def _run(options: argparse.Namespace) -> None:
     if options.ranks > 1:
         print("Warning: no stage of this version uses MPI, so --ranks changes nothing.", file=sys.stderr)
     out, wanted = Path(config["out"]), results_until(options.until, tested)
-    run_workflow(config, wanted, options.cores)
-    if removed := remove_outdated(out, wanted):
-        print(f"Removed, as they belonged to an earlier run: {', '.join(removed)}.")
+    with only_run_in(out) as lock:
+        if removed := remove_outdated(config, wanted):
+            print(f"Removed, as they came from other input or settings: {', '.join(removed)}.")
+        run_workflow(config, wanted, options.cores, lock)
     print(closing_words(out, options.until))
 
 
@@ -56,7 +60,14 @@ def _check(options: argparse.Namespace) -> None:
     config, study, _ = _read_input(options)
     if options.out:
         path = Path(config["out"]) / "ions_raw.tsv"
-        write_ions(path, study.table)
+        with replacing(path) as fresh:
+            write_ions(fresh, study.table)
+            if (
+                path.with_name("provenance.json").exists()
+                and path.exists()
+                and not filecmp.cmp(fresh, path, False)
+            ):
+                raise InputError(f"{path}: belongs to a run on other input. Name another folder with --out.")
         print(f"Wrote {path}")
 
 
@@ -74,7 +85,7 @@ def _read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study, boo
     study = load_study(Path(config["ions"]), Path(config["samples"]), config["input"])
     design, warnings = read_design(config)
     print(describe_input(study, design), flush=True)
-    for warning in study.warnings + warnings:
+    for warning in study.warnings + warnings + scaling_warnings(study, config["normalization"]["scaling"]):
         print(f"Warning: {warning}", file=sys.stderr)
     return config, study, design is not None
 

@@ -37,12 +37,14 @@ def test_nested_replicates_equal_dense_generalised_least_squares():
     design = build_design(sheet, None, None)[0]
     coding = condition_basis(3)[design.condition]
     profiles = ion_shifts.Profiles(rng.normal(size=(1, 12)), rng.gamma(2, 10, (1, 12)))
-    fits = replicates.fit_design(profiles, design, coding)
+    fits = replicates.fit_design(profiles, design, coding, spread := np.array([1.0, 0.5, 2.0]))
 
     columns = np.column_stack([coding, np.ones(12), design.covariates - design.covariates.mean(axis=0)])
     gaps = []
     for index, (sample_sd, subject_sd) in enumerate(replicates.candidate_sds(design)):
-        noise = np.diag(1 / profiles.precision[0]) + sample_sd**2 * (design.unit[:, None] == design.unit)
+        noise = np.diag(1 / profiles.precision[0]) + (sample_sd * spread[design.condition]) ** 2 * (
+            design.unit[:, None] == design.unit
+        )
         noise += subject_sd**2 * (design.subject[:, None] == design.subject)
         effect, covariance, marginal = dense_fit(profiles.value[0], columns, noise)
         assert fits.effect[0, index] == pytest.approx(effect[:2])
@@ -71,7 +73,7 @@ def test_ion_shifts_equal_the_dense_mixed_model_on_complete_ions(monkeypatch):
     )
     profiles, residual = ion_shifts.fit_profiles(evidence)
     shifts = ion_shifts.fit_shifts(evidence, profiles, residual, coding)
-    fits = replicates.fit_design(profiles, design, coding)
+    fits = replicates.fit_design(profiles, design, coding, np.ones(3))
 
     ion, run = np.divmod(np.arange(27), 9)
     columns = np.column_stack([coding[run], np.eye(3)[ion]])
@@ -107,7 +109,11 @@ def test_posterior_summaries_equal_quadrature(monkeypatch):
         np.zeros(2, int), np.array([0.8, 0.2]), np.array([[0.7], [0.9]]), np.array([[[0.04]], [[0.5]]])
     )
     prior = changes.ChangePrior(
-        np.array([9e6, 1e6]), np.ones(2), np.array([[0.0], [1.0]]), np.array([[[0.0016]], [[0.25]]])
+        np.array([9e6, 1e6]),
+        np.ones(2),
+        np.arange(2),
+        np.array([[0.0], [1.0]]),
+        np.array([[[0.0016]], [[0.25]]]),
     )
     grid = np.linspace(-4, 5, 90_001)
     density = 0.8 * stats.norm.pdf(0.7, grid, 0.2) + 0.2 * stats.norm.pdf(0.9, grid, np.sqrt(0.5))

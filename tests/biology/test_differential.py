@@ -90,3 +90,36 @@ def test_a_protein_seen_in_one_condition_gets_a_finite_graded_estimate_and_a_fla
     assert found.q_value[0, strong] < 0.01 and found.q_value[0, weak] > 0.2
     assert np.isfinite([found.log2fc, found.lower, found.upper, found.q_value]).all()
     assert abundances.supported[strong].all() and abundances.supported[weak].sum() == 1
+
+
+def test_a_change_in_one_condition_is_not_called_between_two_others():
+    rng = np.random.default_rng(6)
+    effect = (rng.random((PROTEINS, 6)) < 0.08) * rng.normal(0, 2, (PROTEINS, 6))
+    condition = np.repeat(np.arange(6), 3)
+    sheet = sheet_of(condition=condition)
+    profiles = effect[:, condition] + rng.normal(0, 0.25, (PROTEINS, 18))
+    found = compare(fit_proteins(ions_of(profiles, rng), sheet)[1], sheet)
+    truth = np.array([effect[:, int(one)] - effect[:, int(other)] for one, other in found.pairs])
+    called = found.q_value < 0.05
+    assert np.mean(truth[called] == 0) < 0.07
+    assert np.mean(called[np.abs(truth) > 1]) > 0.9
+
+
+def test_a_small_variable_group_is_not_judged_by_the_spread_of_a_large_quiet_one():
+    rng = np.random.default_rng(7)
+    treated = np.arange(13) >= 10
+    sheet = sheet_of(condition=treated.astype(int))
+    profiles = planted(treated, 2.0) + rng.normal(0, np.where(treated, 0.5, 0.1), (PROTEINS, 13))
+    true, false = calls(compare(fit_proteins(ions_of(profiles, rng), sheet)[1], sheet))
+    assert true >= 38 and false <= 4
+
+
+@pytest.mark.parametrize("missing_at_random", [0.0, 0.05])
+def test_a_lone_knockout_is_called_even_if_no_other_gap_depends_on_intensity(missing_at_random):
+    rng = np.random.default_rng(8)
+    sheet, table = sheet_of(condition="aaabbb"), ions_of(rng.normal(0, 0.15, (PROTEINS, 6)), rng, ions=5)
+    table.intensity[rng.random(table.intensity.shape) < missing_at_random] = np.nan
+    table.intensity[:5, 3:] = np.nan
+    found = compare(fit_proteins(table, sheet)[1], sheet)
+    assert np.flatnonzero(found.q_value[0] < 0.05).tolist() == [0]
+    assert -20 < found.plain_log2fc[0, 0] < -3

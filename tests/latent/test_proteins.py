@@ -112,3 +112,20 @@ def test_packs_keep_components_whole_and_proteins_in_order(monkeypatch):
     abundances, evidence = fit_proteins(simulation.table, simulation.sheet)
     assert abundances.proteins == graph.proteins
     assert set(evidence.protein) == set(np.flatnonzero(evidence.ions > 0))
+
+
+def test_shared_peptides_do_not_stand_in_for_own_ones_that_vanish():
+    rng = np.random.default_rng(4)
+    extra = [("GONE", rng.normal(25, 0.15, 8) + np.where(STEP, np.nan, 0)) for _ in range(5)]
+    extra += [("KEPT", rng.normal(25, 0.15, 8)) for _ in range(4)]
+    extra += [("GONE;KEPT", rng.normal(26 - STEP, 0.15)) for _ in range(4)]
+    abundances, _ = fit_proteins(with_ions(simulate_study(Recipe(150), stream(6)).table, extra), SHEET)
+    gone = abundances.proteins.index("GONE")
+    assert change(abundances.mean[gone]) < -3 and abundances.ions_used[gone, 4:].max() < 0.5
+
+
+def test_a_run_alone_in_its_batch_keeps_what_it_measured():
+    profiles = np.zeros((100, 7))
+    profiles[0, 6] = 2
+    abundances, _ = fit_proteins(ions_of(profiles, np.random.default_rng(5)), sheet_of(batch="1112223"))
+    assert abundances.mean[0, 6] - abundances.mean[0, :3].mean() == pytest.approx(2, abs=0.3)

@@ -42,5 +42,9 @@ def test_a_bad_sheet_is_refused_with_its_place(refusal, sheet, words):
     ],
 )
 def test_a_likely_slip_is_pointed_out(load, sheet, words):
-    (warning,) = load(TABLE, sheet).warnings
+    (warning,) = [text for text in load(TABLE, sheet).warnings if not text.startswith("Alone in a batch")]
     assert words in warning
+
+
+def test_a_run_alone_in_its_batch_is_pointed_out(load):
+    assert "Alone in a batch" in load(TABLE, "sample,batch\na,1\nb,2\n").warnings[0]

@@ -22,13 +22,12 @@ class Run:
     samples: Path
     out: Path
 
-    def __call__(self, *arguments, command="run", status=0):
+    def command(self, name):
         files = ["--ions", self.ions, "--samples", self.samples, "--out", self.out]
-        done = subprocess.run(
-            [sys.executable, "-m", "ionweave.cli", command, *files, *arguments],
-            capture_output=True,
-            text=True,
-        )
+        return [sys.executable, "-m", "ionweave.cli", name, *files]
+
+    def __call__(self, *arguments, status=0):
+        done = subprocess.run([*self.command("run"), *arguments], capture_output=True, text=True)
         assert done.returncode == status, done.stderr
         return done
 

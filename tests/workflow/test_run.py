@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import arviz
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 from ionweave.project import ROOT
@@ -117,7 +118,7 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     later = {"provenance", "report"}
     for setting, rules in [
         ("report.q_value=0.01", set()),
-        ("differential.formula=~ condition", {"test"}),
+        ("differential.min_change=0.2", {"test"}),
         ("proteins.thin=1", {"sample", "gather", "diagnose", "test"}),
         ("proteins.chains=1", {"sample", "gather", "diagnose", "test"}),
     ]:
@@ -130,6 +131,23 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert run.rules_run() == {"provenance", "calibrate", "sample", "gather", "diagnose"}
     assert not run.table("proteins.tsv").equals(before)
     assert "differential.tsv, report.html" in done.stdout and not (tmp_path / "differential.tsv").exists()
+    run(*settings, "--set", "seed=2", "--until", "normalize")
+    assert (tmp_path / "proteins.tsv").exists()
+    run(*settings, "--set", "seed=3", "--until", "normalize")
+    assert not (tmp_path / "proteins.tsv").exists()
+
+
+def test_a_run_that_is_stopped_leaves_no_process_and_ends_the_same_when_repeated(finished, tmp_path):
+    run = replace(finished[0], out=tmp_path)
+    process = psutil.Popen(run.command("run"), stdout=subprocess.PIPE, text=True)
+    assert any(line.startswith("Sampling") for line in process.stdout)
+    started = process.children(recursive=True)
+    process.terminate()
+    process.communicate()
+    assert process.returncode == 130 and started
+    assert all(left.status() == psutil.STATUS_ZOMBIE for left in psutil.wait_procs(started, timeout=2)[1])
+    run()
+    assert contents(run) == contents(finished[0]) and "calibrate" not in run.rules_run()
 
 
 @pytest.mark.parametrize(
@@ -137,6 +155,7 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     [
         (["--set", "proteins.chian=3"], "proteins.chains"),
         (["--set", "differential.formula=~ condition + age"], "age"),
+        (["--set", "differential.formula=~ condition"], "leaves batch out"),
         (["--ions", "absent.tsv"], "absent.tsv: no such file"),
         (["--profile", "slurm"], "no cluster profile"),
     ],

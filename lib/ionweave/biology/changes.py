@@ -1,8 +1,8 @@
 """The prior on effects, learned across proteins: a mixture of Gaussians with fixed components.
 
-The first component is for no change. Others are for changes of each size in any direction, and for changes
-of each size and sign along each *pattern*: a direction over the conditions that many proteins share, such as
-a dose response.
+The first component is for no change. Others are for changes of each size in any direction, in a single
+condition, and with each sign along each *pattern*: a direction over the conditions that many proteins share,
+such as a dose response.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,13 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ionweave.biology.effects import Floats, sum_rows
+from ionweave.biology.effects import Floats, condition_basis, sum_rows
 from ionweave.biology.likelihood import Scenarios
 from ionweave.biology.mixtures import fit_weights
 
 UNCHANGED_SD = 0.04
 FREE_SDS = 0.08 * 1.7 ** np.arange(9)
+SINGLE_SDS = np.array([0.4, 1.0, 2.5, 6.0])
 PATTERN_SIZES = 0.1 * 1.3 ** np.arange(17)
 # A pattern component's SD along and across its pattern, as shares of its size. They bound how far the prior
 # can pull one protein's change toward the others'.
@@ -29,6 +30,7 @@ FEWEST_TO_CENTRE = 50
 class ChangePrior(NamedTuple):
     members: Floats  # the number of proteins in each component, its pseudocount included
     pseudocount: Floats
+    family: NDArray[np.int64]  # 0 unchanged, 1 free, then one for the single conditions and each pattern
     mean: Floats
     covariance: Floats
 
@@ -73,22 +75,27 @@ def find_patterns(effect: Floats, covariance: Floats) -> Floats:
 
 def fit_change_prior(scenarios: Scenarios, patterns: Floats, known: NDArray[np.bool_]) -> ChangePrior:
     """Learn the weights from the proteins in `known`."""
-    pseudocount, mean, covariance = _components(patterns)
+    pseudocount, family, mean, covariance = _components(patterns)
     likelihood = sum_rows(scenarios.protein, joint_density(scenarios, mean, covariance), len(known))[known]
     weights = fit_weights(np.log(likelihood + 1e-300), pseudocount)
-    return ChangePrior(weights * (known.sum() + pseudocount.sum()), pseudocount, mean, covariance)
+    return ChangePrior(weights * (known.sum() + pseudocount.sum()), pseudocount, family, mean, covariance)
 
 
-def _components(patterns: Floats) -> tuple[Floats, ...]:
-    """Pseudocounts, means and covariances. The pseudocounts of each of the three kinds add up to 1."""
+def _components(patterns: Floats) -> tuple[np.ndarray, ...]:
+    """Pseudocounts, families, means and covariances. The pseudocounts of each kind add up to 1."""
     identity = np.eye(patterns.shape[1])
-    parts = [
-        (1 / len(sds), 0 * identity[0], sd**2 * identity) for sds in ([UNCHANGED_SD], FREE_SDS) for sd in sds
-    ]
+    zero, unchanged = 0 * identity[0], UNCHANGED_SD**2 * identity
+    parts = [(1.0, 0, zero, unchanged)] + [(1 / len(FREE_SDS), 1, zero, sd**2 * identity) for sd in FREE_SDS]
+    if len(identity) > 1:
+        alone = 2 * condition_basis(len(identity) + 1)  # the effects of raising one condition by 1
+        count, sds = 1 / (len(alone) * len(SINGLE_SDS)), SINGLE_SDS
+        parts += [(count, 2, zero, unchanged + sd**2 * np.outer(one, one)) for one in alone for sd in sds]
     sizes = np.concatenate([PATTERN_SIZES, -PATTERN_SIZES])
-    for pattern in patterns:
+    for family, pattern in enumerate(patterns, start=3):
         shape = ACROSS**2 * identity + (ALONG**2 - ACROSS**2) * np.outer(pattern, pattern)
-        parts += [(1 / (len(sizes) * len(patterns)), size * pattern, size**2 * shape) for size in sizes]
+        parts += [
+            (1 / (len(sizes) * len(patterns)), family, size * pattern, size**2 * shape) for size in sizes
+        ]
     return tuple(map(np.array, zip(*parts, strict=True)))
 
 

@@ -26,7 +26,12 @@ def compare_conditions(evidence: Evidence, design: Design, settings: Settings) -
     likeliest = scenarios.likeliest()[known]
     if settings.recentre:
         centre = unchanged_centre(scenarios.effect[likeliest], scenarios.covariance[likeliest])
-        scenarios = scenarios._replace(effect=scenarios.effect - centre)
+        # The centre is itself an estimate, about as good as a median. That matters with few proteins.
+        typical = np.median(np.trace(scenarios.covariance[likeliest], axis1=1, axis2=2)) / len(centre)
+        doubt = np.pi / 2 * typical / known.sum() * np.eye(len(centre))
+        scenarios = scenarios._replace(
+            effect=scenarios.effect - centre, covariance=scenarios.covariance + doubt
+        )
     effect, covariance = scenarios.moments()
     patterns = find_patterns(effect[known], scenarios.covariance[likeliest])
     prior = fit_change_prior(scenarios, patterns, known)

@@ -16,7 +16,7 @@ from scipy.special import beta, gammaincc
 from ionweave.biology.effects import Fits, Floats, condition_basis, sum_rows
 from ionweave.biology.ion_shifts import FEWEST_IONS, SHIFT_SIZES, fit_profiles, fit_shifts
 from ionweave.biology.mixtures import fit_weights, fit_weights_by_stratum, responsibilities
-from ionweave.biology.replicates import candidate_sds, fit_design
+from ionweave.biology.replicates import candidate_sds, condition_spreads, fit_design
 from ionweave.study.design import Design
 from ionweave.study.evidence import Evidence
 
@@ -66,7 +66,7 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     coding = condition_basis(len(design.conditions))[design.condition]
     profiles, residual = fit_profiles(evidence)
     shifts = fit_shifts(evidence, profiles, residual, coding)
-    fits = fit_design(profiles, design, coding)
+    fits = fit_design(profiles, design, coding, condition_spreads(profiles, design, coding))
     known = evidence.ions >= 0.5
 
     stratum, strata = np.searchsorted(ION_STRATA, evidence.ions), len(ION_STRATA) + 1

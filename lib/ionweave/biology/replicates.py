@@ -6,15 +6,22 @@ The error has the precision that the protein stage gave. Runs of one sample shar
 and samples of one subject share its subject term, so technical replicates only ever shrink the error.
 """
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logsumexp
 
 from ionweave.biology.effects import Fits, Floats, solve_flat, stack_fits, sum_rows
 from ionweave.biology.ion_shifts import Profiles
+from ionweave.biology.mixtures import UNSEEN_COUNT, fit_weights
 from ionweave.study.design import Design
 
 SAMPLE_SDS = np.array([0.01, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1.4, 2.2, 3.5])
 SUBJECT_SDS = np.array([0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 1.7, 3.0])
+SPREAD_PROTEINS = 400
+SPREAD_STEP = 1.25
+SPREAD_GAIN = 2.0  # in log likelihood; less is chance
 VALUES_AT_ONCE = 2_000_000
 
 
@@ -24,34 +31,56 @@ def candidate_sds(design: Design) -> Floats:
     return np.array([(sample, subject) for sample in SAMPLE_SDS for subject in subject_sds])
 
 
-def fit_design(profiles: Profiles, design: Design, coding: Floats) -> Fits:
-    """Generalised least squares, in time linear in the runs."""
-    columns = np.column_stack(
-        [coding, np.ones(len(coding)), design.covariates - design.covariates.mean(axis=0)]
-    )
+def condition_spreads(profiles: Profiles, design: Design, coding: Floats) -> Floats:
+    """Each condition's factor on τ, by hill climbing on the likelihood of the best-measured proteins.
+
+    Without it, a small and variable group would be judged by the spread of a large and quiet one.
+    """
+    best = np.argsort(-np.median(profiles.precision, axis=1), kind="stable")[:SPREAD_PROTEINS]
+    profiles = Profiles(profiles.value[best], profiles.precision[best])
+
+    def log_likelihood(spread: Floats) -> float:
+        each = fit_design(profiles, design, coding, spread).log_likelihood
+        return logsumexp(each, b=fit_weights(each, np.full(each.shape[1], UNSEEN_COUNT)), axis=1).sum()
+
+    spread = np.ones(len(design.conditions))
+    height = log_likelihood(spread)
+    for condition, step in product(range(len(spread)), (SPREAD_STEP, 1 / SPREAD_STEP)):
+        while True:
+            rival = spread * np.where(np.arange(len(spread)) == condition, step, 1)
+            if not (new_height := log_likelihood(rival)) > height + SPREAD_GAIN:
+                break
+            spread, height = rival, new_height
+    return spread / np.exp(np.log(spread)[design.condition].mean())
+
+
+def fit_design(profiles: Profiles, design: Design, coding: Floats, spread: Floats) -> Fits:
+    """Generalised least squares, in time linear in the runs. `spread` is each condition's factor on τ."""
+    covariates = design.covariates - design.covariates.mean(axis=0)
+    columns = np.column_stack([coding, np.ones(len(coding)), covariates])
     step = max(VALUES_AT_ONCE // columns.size, 1)
     parts = [
-        _fit_some(
-            profiles.value[k : k + step], profiles.precision[k : k + step], columns, design, coding.shape[1]
-        )
+        _fit_some(Profiles._make(field[k : k + step] for field in profiles), columns, design, spread)
         for k in range(0, len(profiles.value), step)
     ]
     return Fits(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
 
-def _fit_some(value: Floats, precision: Floats, columns: Floats, design: Design, size: int) -> Fits:
+def _fit_some(profiles: Profiles, columns: Floats, design: Design, spread: Floats) -> Fits:
+    (value, precision), size = profiles, len(spread) - 1
     # Runs × proteins × (the design's columns, then the profile).
     rows = np.dstack(
         [np.broadcast_to(columns[:, None], (len(columns), len(value), columns.shape[1])), value.T]
     )
     within_samples, samples, sample_precision = _pool(rows, precision.T, design.unit)
-    subject = np.arange(len(samples))
+    subject, sample_spread = np.arange(len(samples)), np.empty((len(samples), 1))
+    sample_spread[design.unit, 0] = spread[design.condition]
     if design.subject is not None:
         subject[design.unit] = design.subject
 
     fits = []
     for sample_sd, subject_sd in candidate_sds(design):
-        sample_ratio = 1 + sample_sd**2 * sample_precision
+        sample_ratio = 1 + (sample_sd * sample_spread) ** 2 * sample_precision
         within_subjects, subjects, subject_precision = _pool(
             samples, sample_precision / sample_ratio, subject
         )

@@ -1,12 +1,11 @@
-"""A set of whole components, prepared for sampling: its data, its prior and a place to start."""
+"""A set of whole components, prepared for sampling: its data and its prior."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior
 from ionweave.study.graph import ProteinGraph, needed_proteins, razor_edges
 from ionweave.study.ion_table import row_means
 from ionweave.study.samples import indicators
@@ -21,7 +20,6 @@ STRAY_SD = 1.5
 STRAY_SHARE = 0.02
 FEWEST_TO_OUTVOTE = 4  # own ions; among fewer, one that disagrees gets a large noise variance instead
 FULL_REVIEW = 8  # ions; in a larger protein each matters less, and is reviewed less often
-DISAGREEMENT = 6.0  # a mean squared residual, in units of the noise trend
 # Shared ions gather in one protein. Where the data cannot say in which, these odds against any but the razor
 # protein keep the chains from settling on different ones.
 SECOND_ODDS = 0.03
@@ -90,7 +88,7 @@ def make_block(intensity: Floats, batch: Integers, graph: ProteinGraph) -> Block
     )
 
 
-def _outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Per ion: whether it is shared, while its razor protein has ions that are not."""
     alone = graph.is_own()
     return ~alone[razor] & (graph.count_ions(alone)[graph.edge_protein[razor]] > 0)
@@ -99,7 +97,7 @@ def _outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool
 def _rough_fit(ions: Observations, graph: ProteinGraph, razor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """Offsets and profiles by reweighted backfitting, with each ion in its razor protein."""
     protein, proteins = graph.edge_protein[razor], len(graph.proteins)
-    say = np.where(_outranked(graph, razor), 0.05, 1.0)[:, None]
+    say = np.where(outranked(graph, razor), 0.05, 1.0)[:, None]
     seen, value = np.isfinite(ions.value), np.nan_to_num(ions.value)
     runs = len(ions.batch)
     in_batch = indicators(ions.batch)
@@ -150,31 +148,3 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
 def edge_candidates(prior: Prior) -> Integers:
     """Per edge of the block's graph: its index among the candidates."""
     return np.flatnonzero(prior.candidate_protein != NOISE)
-
-
-def start_state(block: Block, prior: Prior, rng: Generator) -> State:
-    """The rough fit, jolted so that chains start apart.
-
-    A shared ion that disagrees with its razor protein's other ions starts in NOISE, from where it picks its
-    protein. In the protein, it and its like could outvote those ions and stay.
-    """
-    misfit = np.minimum(
-        (block.ions.value - block.rough_expected()) ** 2 / prior.cell_variance, 2 * DISAGREEMENT
-    )
-    aside = _outranked(block.graph, block.razor) & (row_means(misfit) > DISAGREEMENT)
-    choice = np.where(aside, prior.first_candidate[1:] - 1, edge_candidates(prior)[block.razor])
-    offset = rng.normal(block.rough_offset, 0.3)
-    profile = rng.normal(block.rough_profile, 0.3)
-    fitted = offset[:, block.ions.batch] + profile[block.graph.edge_protein[block.razor]]
-    shape = block.ions.value.shape
-    return State(
-        choice=choice,
-        offset=offset,
-        profile=profile,
-        profile_variance=np.full(len(profile), prior.profile_variances[0]),
-        expected=np.where(aside[:, None] & np.isfinite(block.ions.value), block.ions.value, fitted).copy(),
-        noise_variance=rng.lognormal(0.0, 0.5, len(choice)),
-        tail_weight=np.ones(shape),
-        detection=np.zeros(shape),
-        detectability=np.zeros(offset.shape),
-    )

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.latent.block import Block, Calibration, make_block, make_prior, start_state
+from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.model import Floats, Integers, Prior, State
+from ionweave.latent.start import start_state
 from ionweave.latent.sweep import sweep
 from ionweave.study.graph import ProteinGraph
 from ionweave.study.samples import indicators
@@ -16,7 +17,11 @@ ROUNDS = 80
 IONS_PER_KNOT = 250
 MOST_KNOTS = 12
 START_SD = 0.25
+START_SLOPE = 0.7  # probits per log2, as in most real tables
 SMALLEST_SD = 0.005  # keeps constant or duplicated values from driving the noise to zero
+# Every instrument has a detection limit, even where the gaps do not show it: a protein that vanishes is low.
+LEAST_SLOPE = 0.3
+SURE_DETECTION = 4.0  # the probit of detection when no cell is missing
 PRIOR_COUNT = 5.0  # pseudo-observations that hold a tiny study near the starting values
 
 
@@ -50,9 +55,14 @@ def _first_guess(block: Block) -> Calibration:
     knots = int(np.clip(len(block.level) // IONS_PER_KNOT, 1, MOST_KNOTS))
     # Knots crowd toward the ends, where the trend is steep and ions are few.
     levels = np.unique(np.quantile(block.level, np.sin(np.pi / 2 * (np.arange(knots) + 0.5) / knots) ** 2))
-    runs = len(block.ions.batch)
+    complete = np.isfinite(block.ions.value[block.ions.modelled]).all()
     return Calibration(
-        levels, np.full(len(levels), 2 * np.log(START_SD)), np.ones(runs), np.ones(runs), 0.0, 1.0
+        levels=levels,
+        log_variances=np.full(len(levels), 2 * np.log(START_SD)),
+        run_variance=np.ones(len(block.ions.batch)),
+        run_detection=np.full(len(block.ions.batch), SURE_DETECTION if complete else 1.0),
+        detection_slope=START_SLOPE,
+        detectability_variance=0.1 if complete else 1.0,
     )
 
 
@@ -94,10 +104,11 @@ def _fit_detection(calibration: Calibration, block: Block, state: State) -> Cali
     gram = flat @ flat.T - (sums * share.ravel()) @ sums.T
     penalty = np.array([0.0, PRIOR_COUNT])
     lift, tilt = np.linalg.solve(
-        gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * calibration.detection_slope
+        gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * (calibration.detection_slope - START_SLOPE)
     )
-    slope = max(calibration.detection_slope + tilt, 0.0)
+    slope = max(calibration.detection_slope + tilt, LEAST_SLOPE)
 
+    lift += (calibration.detection_slope + tilt - slope) * gram[0, 1] / gram[0, 0]  # where the floor binds
     residual -= modelled * (lift + (slope - calibration.detection_slope) * intensity)
     effect = (residual @ in_batch) * share
     residual -= modelled * effect[:, batch]

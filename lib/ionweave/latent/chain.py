@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.latent.block import Block, Calibration, edge_candidates, make_prior, start_state
+from ionweave.latent.block import Block, Calibration, edge_candidates, make_prior
 from ionweave.latent.model import Floats, State
+from ionweave.latent.start import start_state
 from ionweave.latent.sweep import sweep
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule, run_chain
@@ -75,7 +76,7 @@ def sample_block(
 
 
 def _anchor_weights(block: Block, in_batch: Floats) -> Floats:
-    """Weights, summing to 1 in each batch, of the runs on which a profile is centred.
+    """Weights of the runs on which a profile is centred: they sum to 1 in each batch where it was seen.
 
     The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the
     doubt about the other runs out of their intervals.
@@ -83,5 +84,4 @@ def _anchor_weights(block: Block, in_batch: Floats) -> Floats:
     seen = (
         block.graph.sum_edges(np.isfinite(block.ions.value)[block.graph.edge_ion] & block.razor[:, None]) > 0
     )
-    weight = seen + 1e-9
-    return weight / (weight @ in_batch)[:, block.ions.batch]
+    return seen / np.maximum(seen @ in_batch, 1)[:, block.ions.batch]

@@ -1,6 +1,7 @@
 """What the protein model sees of a study, and how it is split into jobs."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -18,11 +19,15 @@ MOST_PACKS = 200
 def modelled_data(study: Study, batch_means: bool) -> tuple[IonTable, Integers]:
     """The intensities and a batch per run: no condition gets past this function.
 
-    Blanks are emptied. They and runs with no value form a batch of their own, which no ion reaches.
+    Blanks are emptied. They and runs with no value form a batch of their own, which no ion reaches. A run
+    alone in its batch joins the largest, as its own batch mean would be all that it measured.
     """
     sheet = study.sheet
     intensity = np.where(sheet.blanks(), np.nan, study.table.intensity)
-    batch = sheet.batches() if batch_means else codes([(name,) for name in sheet.column("fraction")])
+    labels = sheet.column("batch") if batch_means else [""] * len(sheet.runs)
+    size = Counter(labels)
+    labels = [label if size[label] > 1 else size.most_common(1)[0][0] for label in labels]
+    batch = codes(list(zip(labels, sheet.column("fraction"), strict=True)))
     batch = np.unique(np.where(np.isnan(intensity).all(axis=0), -1, batch), return_inverse=True)[1]
     return replace(study.table, intensity=intensity), batch
 

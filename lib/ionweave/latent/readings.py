@@ -9,7 +9,6 @@ from ionweave.study.evidence import Abundances, Evidence
 from ionweave.study.samples import indicators
 
 LEAST_MEMBERSHIP = 0.02
-LEAST_SLOPE = 1e-3
 # A Student-t observation holds this share of the information that its mean tail weight suggests.
 TAIL_INFORMATION = (TAIL_DF + 1) / (TAIL_DF + 3)
 
@@ -25,9 +24,8 @@ def gather_evidence(
         means["membership"][edges],
     )
     profile = (abundances.mean - abundances.mean.mean(axis=1, keepdims=True))[protein]
-    slope = max(calibration.detection_slope, LEAST_SLOPE)
-    detection_step, detection_precision = _detection_readings(block, calibration, slope, means)
-    gaps = (block.ions.modelled & np.isnan(block.ions.value)).any(axis=1)[row]
+    detection_step, detection_precision = _detection_readings(block, calibration, means)
+    gaps = np.any((block.ions.modelled & np.isnan(block.ions.value))[row], axis=1)
     order = np.argsort(np.append(protein, protein[gaps]), kind="stable")
 
     def rows(intensity: np.ndarray, detection: np.ndarray) -> np.ndarray:
@@ -44,7 +42,7 @@ def gather_evidence(
         precision=rows(
             TAIL_INFORMATION * means["cell_precision"][edges], detection_precision[row] * membership[:, None]
         ).astype(np.float32),
-        noise_variance=rows(noise_variance, 1 / (slope**2 * membership)),
+        noise_variance=rows(noise_variance, 1 / (calibration.detection_slope**2 * membership)),
         is_intensity=rows(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool)),
         batch=block.ions.batch,
         ions=block.graph.sum_edges(means["membership"]),
@@ -54,12 +52,12 @@ def gather_evidence(
 
 
 def _detection_readings(
-    block: Block, calibration: Calibration, slope: float, means: dict[str, Floats]
+    block: Block, calibration: Calibration, means: dict[str, Floats]
 ) -> tuple[Floats, Floats]:
     """Ions × runs: how far from the profile being seen or missed puts a cell, and with what precision."""
     value, batch, modelled = block.ions
     seen, detectability = np.isfinite(value), means["detectability"][:, batch]
-    side = np.where(seen, 1.0, -1.0)
+    slope, side = calibration.detection_slope, np.where(seen, 1.0, -1.0)
     intensity = block.level[:, None] + means["expected"] - calibration.levels.mean()
     margin = side * (calibration.run_detection + detectability + slope * intensity)
     hazard = np.exp(-(margin**2) / 2 - np.log(2 * np.pi) / 2 - log_ndtr(margin))

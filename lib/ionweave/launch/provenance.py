@@ -13,8 +13,8 @@ FORMAT_VERSION = 1
 LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "llvmlite", "h5py", "pyarrow", "formulaic", "matplotlib")
 
 
-def write_provenance(path: str, config: Mapping[str, Any]) -> None:
-    record = {
+def provenance_record(config: Mapping[str, Any]) -> dict[str, Any]:
+    return {
         "format_version": FORMAT_VERSION,
         "versions": {"ionweave": __version__, "python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
@@ -24,5 +24,8 @@ def write_provenance(path: str, config: Mapping[str, Any]) -> None:
         },
         "config": config,
     }
+
+
+def write_provenance(path: str, config: Mapping[str, Any]) -> None:
     with replacing(path) as temporary:
-        temporary.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        temporary.write_text(json.dumps(provenance_record(config), indent=2) + "\n", encoding="utf-8")

@@ -1,6 +1,11 @@
 """The files of a results folder, stage by stage."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+from ionweave.launch.provenance import provenance_record
 
 STAGES = {
     "normalize": ["provenance.json", "ions_raw.tsv", "ions.tsv"],
@@ -14,6 +19,12 @@ STAGES = {
     "differential": ["differential.tsv"],
     "report": ["report.html"],
 }
+SETTINGS = {
+    "normalize": ["input", "normalization"],
+    "proteins": ["seed", "proteins"],
+    "differential": ["differential"],
+    "report": ["report"],
+}
 SCRATCH = ("work", "logs")
 
 
@@ -23,15 +34,19 @@ def results_until(last: str, tested: bool = True) -> list[str]:
     return [name for stage in stages if tested or stage != "differential" for name in STAGES[stage]]
 
 
-def remove_outdated(out: Path, wanted: list[str]) -> list[str]:
-    """Delete results that this run did not ask for and has overtaken, lest they pass for its own."""
-    removed = []
-    newest = (out / "ions.tsv").stat().st_mtime_ns
+def remove_outdated(config: Mapping[str, Any], wanted: list[str]) -> list[str]:
+    """Delete earlier results that the coming run will neither agree with nor replace."""
+    out = Path(config["out"])
+    try:
+        before = json.loads((out / "provenance.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return []
+    now, removed = provenance_record(config), []
+    outdated = any(before.get(key) != now[key] for key in ("inputs", "versions"))
     for stage, names in STAGES.items():
-        times = {name: (out / name).stat().st_mtime_ns for name in names if (out / name).exists()}
-        for name in [name for name in times if name not in wanted and times[name] < newest]:
-            (out / name).unlink()
-            removed.append(name)
-        if stage != "normalize":
-            newest = max(newest, times.get(names[0], 0))
+        outdated |= any(before.get("config", {}).get(key) != config[key] for key in SETTINGS[stage])
+        if outdated:
+            removed += [name for name in names if name not in wanted and (out / name).exists()]
+    for name in removed:
+        (out / name).unlink()
     return removed

@@ -3,12 +3,15 @@
 import fcntl
 import json
 import re
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from ionweave.project import ROOT
 from ionweave.study.errors import InputError
@@ -31,26 +34,38 @@ class WorkflowFailure(Exception):
     """A job failed on input that had passed the checks."""
 
 
-def run_workflow(config: Mapping[str, Any], targets: list[str], cores: int) -> None:
-    out = Path(config["out"])
+@contextmanager
+def only_run_in(out: Path) -> Iterator[int]:
+    """Hold the results folder and yield the lock. Snakemake's own would outlive a killed run."""
     for folder in ("work", "logs"):
         (out / folder).mkdir(parents=True, exist_ok=True)
-    log_path = out / "logs" / "snakemake.log"
-    with _only_run_in(out), open(log_path, "w", encoding="utf-8") as log:
-        (out / "work" / "config.json").write_text(json.dumps(config, indent=2), encoding="utf-8")
-        command = [sys.executable, "-P", "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
-        command += ["--configfile", "work/config.json", "--cores", str(cores), "--scheduler", "greedy"]
-        command += ["--nolock", "--rerun-incomplete", "--nocolor"]
-        unannounced, failed = dict(STEPS), log_path
-        with subprocess.Popen(
-            command, cwd=out, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
-        ) as process:
-            for line in process.stdout or ():
-                print(line, end="", file=log, flush=True)
-                if (started := _STARTED.match(line)) and started[1] in unannounced:
-                    print(unannounced.pop(started[1]), flush=True)
-                if match := _FAILED_LOG.match(line):
-                    failed = out / match[1]
+    with open(out / "work" / "lock", "w") as lock:
+        with suppress(OSError):  # some cluster file systems have no locks
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{out}: another run is writing here. Wait for it, or name another folder with --out."
+                ) from None
+        yield lock.fileno()
+
+
+def run_workflow(config: Mapping[str, Any], targets: list[str], cores: int, lock: int) -> None:
+    """Snakemake inherits `lock`, so the folder stays held even if this process is killed."""
+    out = Path(config["out"])
+    (out / "work" / "config.json").write_text(json.dumps(config, indent=2), encoding="utf-8")
+    command = [sys.executable, "-P", "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
+    command += ["--configfile", "work/config.json", "--cores", str(cores), "--scheduler", "greedy"]
+    command += ["--nolock", "--rerun-incomplete", "--nocolor"]
+    log_path = failed = out / "logs" / "snakemake.log"
+    unannounced = dict(STEPS)
+    with _child(command, out, lock) as process, open(log_path, "w", encoding="utf-8") as log:
+        for line in process.stdout or ():
+            print(line, end="", file=log, flush=True)
+            if (started := _STARTED.match(line)) and started[1] in unannounced:
+                print(unannounced.pop(started[1]), flush=True)
+            if match := _FAILED_LOG.match(line):
+                failed = out / match[1]
     if process.returncode:
         if not (failed.exists() and failed.stat().st_size):
             failed = log_path
@@ -62,15 +77,26 @@ def run_workflow(config: Mapping[str, Any], targets: list[str], cores: int) -> N
 
 
 @contextmanager
-def _only_run_in(out: Path) -> Iterator[None]:
-    """Stands in for Snakemake's lock, which a killed run would leave behind."""
-    # Some cluster file systems have no locks, and raise another OSError.
-    with open(out / "work" / "lock", "w") as lock:
-        with suppress(OSError):
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"{out}: another run is writing here. Wait for it, or name another folder with --out."
-                ) from None
-        yield
+def _child(command: list[str], folder: Path, lock: int) -> Iterator[subprocess.Popen[str]]:
+    """A process that is ended, with all that it started, when this one is interrupted or told to stop."""
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        pass_fds=[lock],
+    ) as process:
+        try:
+            yield process
+        except BaseException:
+            # Killing is safe: outputs appear whole or not at all, and chains resume from their checkpoints.
+            parent = psutil.Process(process.pid)
+            for each in [parent, *parent.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+            raise
+        finally:
+            signal.signal(signal.SIGTERM, handler)

@@ -7,8 +7,9 @@ from typing import Any
 
 from ionweave.launch.results import SCRATCH, results_until
 from ionweave.readers.sample_sheet import read_sheet
-from ionweave.study.design import Design, build_design
+from ionweave.study.design import BATCH, Design, build_design
 from ionweave.study.errors import InputError
+from ionweave.study.formula import parse_formula
 from ionweave.study.names import counted, listing
 from ionweave.study.study import Study
 
@@ -32,7 +33,16 @@ def read_design(config: Mapping[str, Any]) -> tuple[Design | None, list[str]]:
     """The design and its warnings, from the sample sheet alone."""
     options, asked = config["input"], config["differential"]
     sheet, _, _ = read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])
-    return build_design(sheet, asked["formula"], asked["contrasts"])
+    design, warnings = build_design(sheet, asked["formula"], asked["contrasts"])
+    if design and asked["formula"] and config["proteins"]["batch_means"]:
+        batches = {sheet.column("batch")[run] for run in design.runs}
+        if len(batches) > 1 and BATCH not in parse_formula(asked["formula"], sheet.columns):
+            raise InputError(
+                "differential.formula leaves batch out, but batch means are taken out of the abundances, "
+                "which would bias the fold changes. Add batch to the formula, or set "
+                "proteins.batch_means=false."
+            )
+    return design, warnings
 
 
 def describe_input(study: Study, design: Design | None) -> str:

@@ -14,6 +14,7 @@ from ionweave.study.study import Study
 
 WELL_OBSERVED = 0.75  # the share of runs in which a reference ion is seen
 FEWEST_RATIOS = 20  # with fewer reference ions a mode is noise, and the median serves
+FEWEST_PROTEINS = 50
 MOST_REFERENCES = 20_000
 
 
@@ -32,6 +33,17 @@ def scale_study(study: Study, scaling: str) -> ScaledStudy:
         offsets[runs] = run_offsets(study.table.intensity[:, runs], batch)
     table = replace(study.table, intensity=study.table.intensity - offsets)
     return ScaledStudy(replace(study, table=table), offsets)
+
+
+def scaling_warnings(study: Study, scaling: str) -> list[str]:
+    table = study.table
+    features = len(set(table.proteins) - {""}) or len(table.ions)
+    if scaling == "none" or features >= FEWEST_PROTEINS or len(table.runs) == 1:
+        return []
+    return [
+        f"Runs are scaled on fewer than {FEWEST_PROTEINS} proteins, taking most of them as unchanged. If "
+        "that is doubtful, set normalization.scaling=none."
+    ]
 
 
 def run_offsets(intensity: NDArray[np.float64], batch: NDArray[np.int64]) -> NDArray[np.float64]:

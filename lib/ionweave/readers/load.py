@@ -59,6 +59,13 @@ def _gaps(table: IonTable, sheet: SampleSheet, path: Path) -> list[str]:
         )
     if empty := [table.runs[run] for run in np.flatnonzero(~seen.any(axis=0))]:
         warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
+    labels = sheet.column("batch")
+    if len(labels) > 1 and (
+        lone := [r for r, b in zip(sheet.runs, labels, strict=True) if labels.count(b) == 1]
+    ):
+        warnings.append(
+            f"Alone in a batch, so no batch mean is taken out of their abundances: {listing(lone)}."
+        )
     count = seen.sum(axis=0)
     weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
     if weak.any():

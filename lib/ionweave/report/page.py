@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ionweave import __version__
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence, summarise
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.normalization.scaling import ScaledStudy, scaling_warnings
 from ionweave.report import figures
 from ionweave.report.wording import convergence_verdict
 from ionweave.study.design import build_design
@@ -23,6 +23,7 @@ from ionweave.study.names import listing
 from ionweave.study.samples import SampleSheet
 
 TOP_CALLS = 15
+LOPSIDED = 0.2  # up calls less down calls, as a share of the proteins tested
 NOISY_RUN = 2.0  # times the typical noise SD
 PCA_COVERAGE = 0.7  # the share of runs in which a protein must have a value
 
@@ -44,9 +45,19 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
     converged, verdict = convergence_verdict(diagnostics)
     runs = _runs(results)
     warnings = ([] if converged else [verdict]) + study.warnings + design_warnings
+    warnings += scaling_warnings(study, config["normalization"]["scaling"])
     if noisy := [run["name"] for run in runs["rows"] if run["noise"] >= NOISY_RUN]:
         warnings.append(
             f"At least {NOISY_RUN:g} times the usual noise, so counted for less: {listing(noisy)}."
+        )
+
+    contrasts = _contrasts(results, config["report"]["q_value"])
+    lopsided = [c["name"] for c in contrasts if abs(c["up"] - c["down"]) > max(LOPSIDED * c["tested"], 10)]
+    if lopsided and config["normalization"]["scaling"] != "none":
+        warnings.append(
+            f"Many proteins move one way in {listing(lopsided)}. Scaling takes the largest group of "
+            "proteins as unchanged. If that is wrong here, as in a pull-down, set "
+            "normalization.scaling=none."
         )
 
     environment = Environment(
@@ -66,7 +77,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         runs=runs,
         pca=_pca(results.abundances, study.sheet),
         learned=results.differences and results.differences.learned,
-        contrasts=_contrasts(results, config["report"]["q_value"]),
+        contrasts=contrasts,
         verdict=verdict,
         diagnostics=diagnostics,
         convergence=figures.convergence(*results.convergence),

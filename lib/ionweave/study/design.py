@@ -151,7 +151,7 @@ def _required_terms(
     if BATCH in varying and not terms:
         warnings.append(
             "The sample sheet has batches, but differential.formula leaves batch out, so the tests do not "
-            f"allow for them. Batch means are still taken out of the abundances by default. {KEEP_BATCHES}"
+            "allow for them."
         )
     if FRACTION in varying:
         terms += [FRACTION, BATCH + FRACTION] if terms else [FRACTION]
