@@ -83,7 +83,11 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     sds = candidate_sds(design)[:, 0]
     sample_sd = float(np.median(fit_weight[known] @ sds))
     depth = np.median(profiles.precision, axis=1)
-    wild = fit_prior * (sds > WILD * np.sqrt(sample_sd**2 + 1 / depth)[:, None])
+    # Among proteins of one or two ions, one of each size counts as wild even if none shows it: the one that
+    # is may be the very one that lined up with the conditions.
+    sizes = len(set(sds))
+    unseen = (evidence.ions < FEWEST_IONS) / (np.bincount(stratum)[stratum] + sizes) * sizes / len(sds)
+    wild = (fit_prior + unseen[:, None]) * (sds > WILD * np.sqrt(sample_sd**2 + 1 / depth)[:, None])
     artefact_weight = _artefact_weights(SHARED_SHIFT * ion_shift, wild, design, coding)
     learned = {"ion_shift_sd": ion_shift, "sample_sd": sample_sd}
     return _combine(fits, fit_weight, shifts, shift_weight, artefact_weight), learned
