@@ -46,7 +46,8 @@ def draw_parameters(prior, rng):
     protein = prior.candidate_protein[choice]
     own = rng.normal(0, np.sqrt(prior.stray_variance), (ions, runs))
     return State(
-        choice=choice,
+        protein=protein,
+        loading=np.ones(ions),
         offset=offset,
         profile=profile,
         profile_variance=variance,
@@ -78,9 +79,9 @@ def log_prior(state, prior):
     def normal(x, variance):
         return stats.norm.logpdf(x, scale=np.sqrt(variance)).sum()
 
-    stray = prior.candidate_protein[state.choice] == NOISE
+    stray, ion = state.protein == NOISE, np.repeat(np.arange(4), np.diff(prior.first_candidate))
     return (
-        prior.candidate_log_weight[state.choice].sum()
+        prior.candidate_log_weight[prior.candidate_protein == state.protein[ion]].sum()
         + prior.profile_log_weights[np.searchsorted(prior.profile_variances, state.profile_variance)].sum()
         + normal(state.profile, state.profile_variance[:, None])
         + normal((state.expected - state.offset[:, BATCH])[stray], prior.stray_variance)

@@ -5,8 +5,9 @@ import pytest
 from scipy import integrate, stats
 
 import latent_twin as twin
-from ionweave.latent import detection, jumps, membership, noise, profiles
+from ionweave.latent import detection, jumps, membership, noise, profiles, ridges
 from ionweave.latent.model import NOISE, Observations
+from ionweave.latent.profile_prior import independent_prior
 
 FALSE_ALARM = 1e-4
 DRAWS = 4000
@@ -18,7 +19,7 @@ def case():
     rng = np.random.default_rng(5)
     prior = twin.tiny_prior()
     state = twin.draw_parameters(prior, rng)
-    state.choice[:] = [0, 1, 5, 6]
+    state.protein[:] = [0, 0, NOISE, 1]
     state.expected[[0, 1, 3]] = state.offset[[0, 1, 3]][:, twin.BATCH] + state.profile[[0, 0, 1]]
     seen = twin.modelled_cells()
     seen[0, 1] = seen[2, 3] = False
@@ -54,7 +55,7 @@ def entry(field, index):
 
 def belief_of(state, ions, prior):
     pull = detection.detection_pull(state, ions, prior)
-    belief = profiles.prior_belief(state, prior)
+    belief = profiles.prior_belief(independent_prior(state), prior)
     profiles.add_ions(belief, state, ions, prior, pull)
     return pull, belief
 
@@ -123,8 +124,11 @@ def test_level_follows_its_conditional(case):
         state.profile[0, :2] += step
         state.offset[:2, 0] -= step
 
+    def move(state, ions, prior, rng):
+        ridges.update_levels(state, ions, prior, independent_prior(state), None, rng)
+
     grid = np.linspace(-5, 5, 300)
-    assert_follows_the_twin(case, profiles.update_levels, lambda s: s.profile[0, 0], write, grid)
+    assert_follows_the_twin(case, move, lambda s: s.profile[0, 0], write, grid)
 
 
 def test_profile_variance_follows_its_conditional_with_the_profile_integrated_out(case):
@@ -167,7 +171,7 @@ def test_collapsed_scores_of_candidates_and_variances_differ_as_the_twins_integr
         def shift(moved, step):
             if protein != NOISE:
                 moved.profile[protein, run] += step
-            moved.expected[prior.candidate_protein[moved.choice] == protein, run] += step
+            moved.expected[moved.protein == protein, run] += step
 
         return shift
 
@@ -181,7 +185,7 @@ def test_collapsed_scores_of_candidates_and_variances_differ_as_the_twins_integr
     gaps = []
     for candidate, variance in [(3, 1.0), (4, 1.0), (5, 1.0), (3, 0.3), (5, 2.5)]:
         protein = prior.candidate_protein[candidate]
-        state.choice[2], state.noise_variance[2] = candidate, variance
+        state.protein[2], state.noise_variance[2] = protein, variance
         state.expected[2] = state.offset[2, twin.BATCH] + (
             stray_profile if protein == NOISE else state.profile[protein]
         )
@@ -199,7 +203,7 @@ def test_collapsed_scores_of_candidates_and_variances_differ_as_the_twins_integr
             sites,
         )
         score += membership.log_marginal(
-            sites, cavities[protein], twin.BATCH, prior.offset_variance, np.empty((2, 2))
+            sites, 1.0, cavities[protein], twin.BATCH, prior.offset_variance, np.empty((2, 2))
         )
         score += prior.candidate_log_weight[candidate] + stats.invgamma.logpdf(variance, 3, scale=3)
         gaps.append(score - log_integral(case, shifts))

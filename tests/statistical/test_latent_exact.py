@@ -46,7 +46,7 @@ def test_gaussian_limit_matches_enumeration_with_dense_algebra():
     def read(state):
         return [
             *state.profile.ravel(),
-            *(state.choice[[1, 2, 2]] == [1, 3, 4]),
+            *(state.protein[[1, 2, 2]] == [0, 0, 1]),
             state.profile_variance[0] > 1,
         ]
 

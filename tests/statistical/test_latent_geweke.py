@@ -12,8 +12,8 @@ SWEEPS = 30_000
 SEGMENTS = 50
 
 
-def statistics(state, prior):
-    protein = prior.candidate_protein[state.choice]
+def statistics(state):
+    protein = state.protein
     linear = [
         state.profile[0, 0],
         state.profile[1, 3],
@@ -35,7 +35,7 @@ def statistics(state, prior):
 @pytest.fixture(scope="module")
 def from_prior():
     prior, rng = twin.tiny_prior(), np.random.default_rng(1)
-    return np.array([statistics(twin.draw_parameters(prior, rng), prior) for _ in range(SWEEPS)])
+    return np.array([statistics(twin.draw_parameters(prior, rng)) for _ in range(SWEEPS)])
 
 
 def smallest_adjusted_p(from_prior):
@@ -43,7 +43,7 @@ def smallest_adjusted_p(from_prior):
     state, chain = twin.draw_parameters(prior, rng), []
     for _ in range(SWEEPS):
         sweeping.sweep(state, twin.draw_data(state, prior, rng), prior, rng)
-        chain.append(statistics(state, prior))
+        chain.append(statistics(state))
     segments = np.reshape(chain, (SEGMENTS, -1, from_prior.shape[1])).mean(axis=1)
     return stats.ttest_ind(segments, from_prior, equal_var=False).pvalue.min() * from_prior.shape[1]
 
@@ -59,6 +59,6 @@ def test_the_sweep_keeps_the_joint_distribution(from_prior):
 def test_a_broken_conditional_is_caught(from_prior, monkeypatch, move, wrong):
     right = getattr(sweeping, move)
     monkeypatch.setattr(
-        sweeping, move, lambda state, ions, prior, rng: right(state, ions, prior._replace(**wrong), rng)
+        sweeping, move, lambda state, ions, prior, *rest: right(state, ions, prior._replace(**wrong), *rest)
     )
     assert smallest_adjusted_p(from_prior) < FALSE_ALARM

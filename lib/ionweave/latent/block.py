@@ -143,8 +143,3 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
         profile_log_weights=np.log(PROFILE_WEIGHTS),
         stray_variance=STRAY_SD**2,
     )
-
-
-def edge_candidates(prior: Prior) -> Integers:
-    """Per edge of the block's graph: its index among the candidates."""
-    return np.flatnonzero(prior.candidate_protein != NOISE)

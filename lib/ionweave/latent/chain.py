@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.latent.block import Block, Calibration, edge_candidates, make_prior
+from ionweave.latent.block import Block, Calibration, make_prior
 from ionweave.latent.model import Floats, State
 from ionweave.latent.start import start_state
 from ionweave.latent.sweep import sweep
@@ -33,7 +33,7 @@ def sample_block(
 ) -> Chain:
     """Draw `abundance` (proteins × runs), and average what the later stages need to know of each edge."""
     prior = make_prior(block, calibration)
-    ions, row, candidates = block.ions, block.graph.edge_ion, edge_candidates(prior)
+    ions, row, protein = block.ions, block.graph.edge_ion, block.graph.edge_protein
     in_batch = indicators(ions.batch)
     anchor, level = _anchor_weights(block, in_batch), block.protein_level
     value, cell_precision = np.nan_to_num(ions.value), np.isfinite(ions.value) / prior.cell_variance
@@ -41,7 +41,7 @@ def sample_block(
     def level_error(state: State) -> Floats:
         """How far a draw lies above the observations. Centring alone would hide this part of the doubt."""
         weight = state.tail_weight * cell_precision / state.noise_variance[:, None]
-        member = (state.choice[row] == candidates)[:, None]
+        member = (state.protein[row] == protein)[:, None]
         excess, total = (
             block.graph.sum_edges(member * (cells @ in_batch)[row])
             for cells in (weight * (state.expected - value), weight)
@@ -53,7 +53,7 @@ def sample_block(
         return {"abundance": (state.profile - centre[:, ions.batch] + level[:, None]).astype(np.float32)}
 
     def average(state: State) -> dict[str, np.ndarray]:
-        member = state.choice[row] == candidates
+        member = state.protein[row] == protein
         precision = member / state.noise_variance[row]
         return {
             "membership": member,

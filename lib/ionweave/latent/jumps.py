@@ -39,7 +39,7 @@ def jump_profiles(state: State, ions: Observations, prior: Prior, rng: Generator
     """The size of a step never depends on the profile, so every proposal is symmetric."""
     value, batch, modelled = ions
     expected, profile, noise_variance = state.expected, state.profile, state.noise_variance
-    protein_of = prior.candidate_protein[state.choice]
+    protein_of = state.protein
     members = np.argsort(protein_of, kind="mergesort")
     first = np.searchsorted(protein_of[members], np.arange(len(profile) + 1))
     seen = np.empty(MOST_DISAGREEING + 1, dtype=np.int64)

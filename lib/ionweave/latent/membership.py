@@ -33,17 +33,17 @@ def ion_sites(
 
 @njit(cache=True, error_model="numpy", inline="always")
 def log_marginal(
-    sites: Floats, cavity: Floats, batch: Integers, offset_variance: float, offsets: Floats
+    sites: Floats, loading: float, cavity: Floats, batch: Integers, offset_variance: float, offsets: Floats
 ) -> float:
     """Integrate an ion's sites over a profile and its offsets. Leaves the offsets' precision and pull."""
     offsets[0], offsets[1] = 1 / offset_variance, 0.0
     total, product = 0.0, 1.0
     for n in range(len(batch)):
         precision, pull = sites[0, n], sites[1, n]
-        inverse = 1 / (cavity[0, n] + precision)
+        inverse = 1 / (cavity[0, n] + loading**2 * precision)
         offsets[0, batch[n]] += precision * cavity[0, n] * inverse
-        offsets[1, batch[n]] += (pull * cavity[0, n] - precision * cavity[1, n]) * inverse
-        total += (cavity[1, n] + pull) ** 2 * inverse - cavity[1, n] ** 2 / cavity[0, n]
+        offsets[1, batch[n]] += (pull * cavity[0, n] - loading * precision * cavity[1, n]) * inverse
+        total += (cavity[1, n] + loading * pull) ** 2 * inverse - cavity[1, n] ** 2 / cavity[0, n]
         product *= cavity[0, n] * inverse
         if product < 1e-200:  # one logarithm serves many runs
             total, product = total + np.log(product), 1.0
@@ -54,10 +54,12 @@ def log_marginal(
 
 
 @njit(cache=True, error_model="numpy", inline="always")
-def _add_ion(belief: Floats, sites: Floats, offset: Floats, batch: Integers, sign: float) -> None:
+def _add_ion(
+    belief: Floats, sites: Floats, loading: float, offset: Floats, batch: Integers, sign: float
+) -> None:
     for n in range(len(batch)):
-        belief[0, n] += sign * sites[0, n]
-        belief[1, n] += sign * (sites[1, n] - sites[0, n] * offset[batch[n]])
+        belief[0, n] += sign * loading**2 * sites[0, n]
+        belief[1, n] += sign * loading * (sites[1, n] - sites[0, n] * offset[batch[n]])
 
 
 @njit(cache=True, error_model="numpy")
@@ -73,36 +75,39 @@ def update_ions(
         for n in range(runs):
             weight[n] = state.tail_weight[i, n] / prior.cell_variance[i, n]
             detected[n] = prior.detection_slope**2 * modelled[i, n]
-        variance, protein = state.noise_variance[i], prior.candidate_protein[state.choice[i]]
+        variance, protein, loading = state.noise_variance[i], state.protein[i], state.loading[i]
         constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites[0])
         if protein != NOISE:
-            _add_ion(belief[protein], sites[0], state.offset[i], batch, -1.0)
+            _add_ion(belief[protein], sites[0], loading, state.offset[i], batch, -1.0)
 
         # A Gibbs step over every candidate at the present noise variance and at a rival one: an ion that
         # leaves or joins a protein needs another variance at once. The largest Gumbel-perturbed score wins.
-        review = rng.random() < prior.review_share[i]
         first, last = prior.first_candidate[i], prior.first_candidate[i + 1]
-        if not review:
-            first, last = state.choice[i], state.choice[i] + 1
+        listed = False  # from a protein that is not, the step could not be undone
+        for candidate in range(first, last):
+            listed |= prior.candidate_protein[candidate] == protein
+        review = listed and rng.random() < prior.review_share[i]
         best, best_sites, best_offsets = -np.inf, 0, 0
         for rival in range(1 + review):
             if rival:
                 variance *= np.exp(VARIANCE_STEP * rng.standard_normal())
                 constant = ion_sites(value[i], weight, variance, detected, detected_pull[i], sites[1])
             constant -= prior.ion_df / 2 * (np.log(variance) + 1 / variance)  # the prior of its logarithm
-            for candidate in range(first, last):
-                cavity = belief[prior.candidate_protein[candidate]]
+            for candidate in range(first, last if review else first + 1):
+                k = prior.candidate_protein[candidate] if review else protein
                 score = log_marginal(
-                    sites[rival], cavity, batch, prior.offset_variance, offsets[1 - best_offsets]
+                    sites[rival], loading, belief[k], batch, prior.offset_variance, offsets[1 - best_offsets]
                 )
-                score += constant + prior.candidate_log_weight[candidate] - np.log(rng.standard_exponential())
+                if review:
+                    score += constant + prior.candidate_log_weight[candidate]
+                    score -= np.log(rng.standard_exponential())
                 if score > best:
                     best, best_sites, best_offsets = score, rival, 1 - best_offsets
-                    state.choice[i], state.noise_variance[i] = candidate, variance
+                    state.protein[i], state.noise_variance[i] = k, variance
 
         for b in range(batches):
             precision, pull = offsets[best_offsets, 0, b], offsets[best_offsets, 1, b]
             state.offset[i, b] = (pull + rng.standard_normal() * np.sqrt(precision)) / precision
-        protein = prior.candidate_protein[state.choice[i]]
+        protein = state.protein[i]
         if protein != NOISE:
-            _add_ion(belief[protein], sites[best_sites], state.offset[i], batch, 1.0)
+            _add_ion(belief[protein], sites[best_sites], loading, state.offset[i], batch, 1.0)

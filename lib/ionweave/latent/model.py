@@ -2,7 +2,7 @@
 
 For ion i in run n of batch b, on log2 intensities less the ion's mean:
 
-    expected[i, n] = offset[i, b] + profile[protein of i, n]
+    expected[i, n] = offset[i, b] + loading[i] · profile[protein[i], n]
     value[i, n]    ~ Normal(expected[i, n], noise_variance[i] · cell_variance[i, n] / tail_weight[i, n])
     the cell is observed if detection[i, n] > 0, where
     detection[i, n] ~ Normal(ion_detection[i] + run_detection[n] + detectability[i, b]
@@ -11,14 +11,13 @@ For ion i in run n of batch b, on log2 intensities less the ion's mean:
     offset ~ Normal(0, offset_variance)            detectability ~ Normal(0, detectability_variance)
     tail_weight ~ Gamma(tail_df/2, rate tail_df/2)   1/noise_variance ~ Gamma(ion_df/2, rate ion_df/2)
     profile[k, n] ~ Normal(0, profile_variance[k])   profile_variance ~ a weighted grid
-    choice[i] ~ a weighted list of candidates
+    protein[i] ~ a weighted list of candidates
 
 A candidate is a protein or NOISE. An ion in NOISE follows no protein: it has a profile of its own, with
 variance `stray_variance`, which is only ever held as part of `expected`.
 
-In Henao et al. (2013), offset is μ, profile is w, choice is u and noise_variance is ψ; the loadings b are 1.
-Wider membership is a longer list of candidates. Another profile prior is another `profiles.prior_belief`,
-with a move of its own in place of `update_profile_variances`.
+In Henao et al. (2013), offset is μ, profile is w, protein is u and noise_variance is ψ. The loadings are 1
+unless the model has the further parts of `structure.py`.
 """
 
 from typing import NamedTuple
@@ -49,11 +48,11 @@ class Prior(NamedTuple):
     review_share: Floats  # per ion: the share of sweeps that weigh its candidates; it only affects mixing
     offset_variance: float
     cell_variance: Floats
-    tail_df: int
+    tail_df: int  # 0 for Gaussian noise
     ion_df: float
     ion_detection: Floats
     run_detection: Floats
-    detection_slope: float
+    detection_slope: float  # 0 for values missing at random
     detectability_variance: float
     profile_variances: Floats
     profile_log_weights: Floats
@@ -63,7 +62,8 @@ class Prior(NamedTuple):
 class State(NamedTuple):
     """Everything that a chain samples. Moves write into the arrays."""
 
-    choice: Integers  # per ion: an index into the candidates
+    protein: Integers  # per ion
+    loading: Floats  # per ion
     offset: Floats  # ions × batches
     profile: Floats  # proteins × runs
     profile_variance: Floats  # per protein

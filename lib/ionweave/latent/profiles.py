@@ -1,4 +1,4 @@
-"""Protein profiles and their prior.
+"""Beliefs about the profiles, for the moves that integrate them out.
 
 A *belief* holds a Gaussian per protein and run as exp(pull · w − precision · w²/2), in an array of
 proteins × [precision, pull] × runs. Its last row, which the index NOISE reaches, is the prior of a stray ion.
@@ -9,12 +9,15 @@ from numba import njit
 from numpy.random import Generator
 
 from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.profile_prior import ProfilePrior
 
 
-def prior_belief(state: State, prior: Prior) -> Floats:
-    """The belief before any ion is seen: independent runs around zero."""
-    belief = np.zeros((len(state.profile) + 1, 2, state.profile.shape[1]))
-    belief[:, 0] = 1 / np.append(state.profile_variance, prior.stray_variance)[:, None]
+def prior_belief(above: ProfilePrior, prior: Prior) -> Floats:
+    """The belief before any ion is seen."""
+    belief = np.zeros((len(above.centre) + 1, 2, above.centre.shape[1]))
+    belief[:NOISE, 0] = above.precision[:, 0, 0] / above.variance[:, None]
+    belief[:NOISE, 1] = belief[:NOISE, 0] * above.centre
+    belief[NOISE, 0] = 1 / prior.stray_variance
     return belief
 
 
@@ -31,19 +34,20 @@ def _ion_likelihood(
     """Multiply the beliefs at `into` by the likelihood that the ions at `rows` give to their profile."""
     value, batch, modelled = ions
     for j, i in enumerate(rows):
+        loading = state.loading[i]
         for n in range(len(batch)):
             precision, pull = prior.detection_slope**2 * modelled[i, n], detected_pull[i, n]
             if not np.isnan(value[i, n]):
                 measured = state.tail_weight[i, n] / (state.noise_variance[i] * prior.cell_variance[i, n])
                 precision += measured
                 pull += measured * value[i, n]
-            belief[into[j], 0, n] += precision
-            belief[into[j], 1, n] += pull - precision * state.offset[i, batch[n]]
+            belief[into[j], 0, n] += loading**2 * precision
+            belief[into[j], 1, n] += loading * (pull - precision * state.offset[i, batch[n]])
 
 
 def add_ions(belief: Floats, state: State, ions: Observations, prior: Prior, detected_pull: Floats) -> None:
     """Multiply each protein's belief by the likelihood of its ions."""
-    protein = prior.candidate_protein[state.choice]
+    protein = state.protein
     members = np.flatnonzero(protein != NOISE)
     _ion_likelihood(state, ions, prior, detected_pull, members, protein[members], belief)
 
@@ -64,42 +68,17 @@ def update_profiles(
     state: State, ions: Observations, prior: Prior, detected_pull: Floats, belief: Floats, rng: Generator
 ) -> None:
     """Draw every profile, those of stray ions too, and with them each cell's expected intensity."""
-    protein = prior.candidate_protein[state.choice]
+    protein = state.protein
     strays = np.flatnonzero(protein == NOISE)
     stray_belief = np.repeat(belief[NOISE:], len(strays), axis=0)
     _ion_likelihood(state, ions, prior, detected_pull, strays, np.arange(len(strays)), stray_belief)
     state.profile[:] = _draw(belief[:NOISE], rng)
     np.take(state.profile, protein, axis=0, out=state.expected, mode="wrap")
     state.expected[strays] = _draw(stray_belief, rng)
+    state.expected[:] *= state.loading[:, None]
     state.expected[:] += state.offset.take(ions.batch, axis=1)
 
 
 def _draw(belief: Floats, rng: Generator) -> Floats:
     precision, pull = belief[:, 0], belief[:, 1]
     return (pull + rng.standard_normal(pull.shape) * np.sqrt(precision)) / precision
-
-
-@njit(cache=True, error_model="numpy")
-def update_levels(state: State, ions: Observations, prior: Prior, rng: Generator) -> None:
-    """Raise a profile within a batch and lower its ions' offsets by as much. Only the priors feel this."""
-    proteins, batches = len(state.profile), state.offset.shape[1]
-    precision, pull = np.zeros((proteins, batches)), np.zeros((proteins, batches))
-    protein_of = prior.candidate_protein[state.choice]
-    for i, k in enumerate(protein_of):
-        if k != NOISE:
-            for b in range(batches):
-                precision[k, b] += 1 / prior.offset_variance
-                pull[k, b] += state.offset[i, b] / prior.offset_variance
-    shift = np.empty((proteins, batches))
-    for k in range(proteins):
-        for n, b in enumerate(ions.batch):
-            precision[k, b] += 1 / state.profile_variance[k]
-            pull[k, b] -= state.profile[k, n] / state.profile_variance[k]
-        for b in range(batches):
-            shift[k, b] = (pull[k, b] + rng.standard_normal() * np.sqrt(precision[k, b])) / precision[k, b]
-        for n, b in enumerate(ions.batch):
-            state.profile[k, n] += shift[k, b]
-    for i, k in enumerate(protein_of):
-        if k != NOISE:
-            for b in range(batches):
-                state.offset[i, b] -= shift[k, b]

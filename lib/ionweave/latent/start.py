@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.latent.block import Block, edge_candidates, outranked
-from ionweave.latent.model import Prior, State
+from ionweave.latent.block import Block, outranked
+from ionweave.latent.model import NOISE, Prior, State
 from ionweave.latent.sweep import sweep
 from ionweave.study.ion_table import row_means
 
@@ -21,22 +21,23 @@ def start_state(block: Block, prior: Prior, rng: Generator) -> State:
     protein. In the protein, it and its like could outvote those ions and stay.
     """
     aside = outranked(block.graph, block.razor) & _disagrees(block, prior)
-    choice = np.where(aside, prior.first_candidate[1:] - 1, edge_candidates(prior)[block.razor])
+    protein = np.where(aside, NOISE, block.graph.edge_protein[block.razor])
     offset, profile = rng.normal(block.rough_offset, JOLT_SD), rng.normal(block.rough_profile, JOLT_SD)
     fitted = offset[:, block.ions.batch] + profile[block.graph.edge_protein[block.razor]]
     value = block.ions.value
     state = State(
-        choice=choice,
+        protein=protein,
+        loading=np.ones(len(protein)),
         offset=offset,
         profile=profile,
         profile_variance=np.full(len(profile), prior.profile_variances[0]),
         expected=np.where(aside[:, None] & np.isfinite(value), value, fitted).copy(),
-        noise_variance=rng.lognormal(0.0, 0.5, len(choice)),
+        noise_variance=rng.lognormal(0.0, 0.5, len(protein)),
         tail_weight=np.ones(value.shape),
         detection=np.zeros(value.shape),
         detectability=np.zeros(offset.shape),
     )
-    frozen = prior._replace(review_share=np.zeros(len(choice)))
+    frozen = prior._replace(review_share=np.zeros(len(protein)))
     for _ in range(SETTLING_SWEEPS):
         sweep(state, block.ions, frozen, rng)
     return state

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from time import monotonic
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -61,9 +61,9 @@ def run_chain(
     """Run `sweep` in place on `state`, keeping the draws of `observe` and the means of `average`.
 
     A resumed chain equals an uninterrupted one bit for bit, provided that all that changes from sweep to
-    sweep lives in `rng` and in the arrays of `state`.
+    sweep lives in `rng` and in the arrays of `state`, which may hold further NamedTuples and None.
     """
-    arrays = state._asdict()
+    arrays = _arrays(state)
     draws: dict[str, np.ndarray] = {}
     sums: dict[str, np.ndarray] = {}
     start = 0
@@ -114,6 +114,16 @@ def print_progress(label: str) -> Progress:
         print(line, file=sys.stderr, flush=True)
 
     return report
+
+
+def _arrays(state: Any, prefix: str = "") -> dict[str, np.ndarray]:
+    arrays = {}
+    for name, value in state._asdict().items():
+        if isinstance(value, np.ndarray):
+            arrays[prefix + name] = value
+        elif value is not None:
+            arrays |= _arrays(value, f"{prefix}{name}.")
+    return arrays
 
 
 def _restore(

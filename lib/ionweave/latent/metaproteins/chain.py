@@ -1,0 +1,83 @@
+"""One metaprotein chain: what is kept of its draws."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ionweave.latent.factors import ACTIVE_PRECISION
+from ionweave.latent.metaproteins.problem import Problem
+from ionweave.latent.metaproteins.start import start_state
+from ionweave.latent.model import Floats, State
+from ionweave.latent.profile_prior import whitened_leaves
+from ionweave.latent.structure import Parts
+from ionweave.latent.sweep import Extension, sweep
+from ionweave.latent.tree.coalescent import log_likelihood, pass_up
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.mcmc.driver import Chain, Progress, Quantities, Schedule, run_chain
+from ionweave.mcmc.ranks import ALONE, Ranks
+from ionweave.study.samples import indicators
+
+
+class Sampled(NamedTuple):
+    core: State
+    parts: Parts
+
+
+def sample_metaproteins(
+    problem: Problem,
+    schedule: Schedule,
+    rng: Generator,
+    ranks: Ranks = ALONE,
+    *,
+    average: Callable[[Sampled], Quantities] | None = None,
+    checkpoint: Checkpoint | None = None,
+    progress: Progress | None = None,
+) -> Chain:
+    """`average` names further quantities to take the mean of."""
+    ions, structure = problem.ions, problem.structure
+    in_batch = indicators(ions.batch)
+    in_batch /= in_batch.sum(axis=0)
+
+    def step(sampled: Sampled, rng: Generator) -> None:
+        sweep(sampled.core, ions, problem.prior, rng, Extension(structure, sampled.parts, ranks))
+
+    def observe(sampled: Sampled) -> dict[str, np.ndarray]:
+        state, parts = sampled
+        profile = state.profile * _mean_loading(sampled)[:, None]
+        draw = {
+            "profile": (profile - (profile @ in_batch)[:, ions.batch]).astype(np.float32),
+            "factors": np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION),
+            "concentration": parts.shares.concentration[0],
+        }
+        if not parts.overlaps:
+            draw["protein"] = state.protein.astype(np.int32)
+        if parts.tree:
+            messages = pass_up(parts.tree, whitened_leaves(state, structure, parts.covariance))
+            volume = len(profile) * np.linalg.slogdet(parts.covariance.blocks)[1].sum() / 2
+            draw |= parts.tree._asdict() | {"tree_fit": np.array(log_likelihood(messages) - volume)}
+        return draw
+
+    def means(sampled: Sampled) -> dict[str, np.ndarray]:
+        overlaps = sampled.parts.overlaps
+        return ({"included": overlaps.loading != 0} if overlaps else {}) | dict(
+            average(sampled) if average else {}
+        )
+
+    start = Sampled(*start_state(problem, rng))
+    return run_chain(
+        start, step, observe, schedule, rng, average=means, checkpoint=checkpoint, progress=progress
+    )
+
+
+def _mean_loading(sampled: Sampled) -> Floats:
+    """Per protein. Times this, a profile is in log2 units and has the sign of its ions."""
+    state, parts = sampled
+    if parts.overlaps:
+        total, count = parts.overlaps.loading.sum(axis=0), np.count_nonzero(parts.overlaps.loading, axis=0)
+    else:
+        total, count = (
+            np.bincount(state.protein + 1, x, len(state.profile) + 1)[1:] for x in (state.loading, None)
+        )
+    return np.where(count > 0, total / np.maximum(count, 1), 1.0)

@@ -1,0 +1,119 @@
+"""From matched chains to the metaproteins, their ions and the measures of Henao et al. (2013)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
+
+from ionweave.latent.metaproteins.matching import membership
+from ionweave.latent.metaproteins.problem import Problem
+from ionweave.latent.model import NOISE, Floats, Integers
+from ionweave.latent.tree.summary import TreeSummary, summarise_trees
+from ionweave.mcmc.driver import Chain
+
+STABLE = 0.6  # of the draws
+
+
+@dataclass(frozen=True)
+class Assignments:
+    """A row per ion, with its likeliest place. With overlapping membership, a row per likely place."""
+
+    row: Integers  # of the ion table
+    metaprotein: Integers  # or NOISE
+    probability: Floats
+    annotation: Integers  # the ion's razor protein, or NOISE if it is unidentified
+    annotation_probability: Floats  # that it follows one of the proteins that it is annotated with
+    as_annotated: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Metaproteins:
+    names: list[str]
+    runs: Integers  # of the sheet
+    profile: Floats
+    assignments: Assignments
+    label: Integers  # per metaprotein: the commonest annotation among its ions, or NOISE
+    label_share: Floats  # of its annotated ions
+    measures: dict[str, float]
+    tree: TreeSummary | None
+
+    def count_ions(self, chosen: NDArray[np.bool_] | slice = slice(None)) -> Integers:
+        """Per metaprotein: how many of the chosen assignments it has."""
+        return np.bincount(self.assignments.metaprotein[chosen] + 1, minlength=len(self.names) + 1)[1:]
+
+
+def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins:
+    """The chains must be matched."""
+    count = len(problem.names)
+
+    def pooled(name: str) -> np.ndarray:
+        return np.concatenate([chain.draws[name] for chain in chains])
+
+    share = sum((membership(chain, count) for chain in chains[1:]), membership(chains[0], count)) / len(
+        chains
+    )
+    annotated = coo_array(
+        (np.ones(len(problem.edge_ion)), (problem.edge_ion, problem.edge_protein)), share.shape
+    ).tocsr()
+    ion, place, probability = _likeliest(share, problem.structure.membership == "overlapping")
+    assignments = Assignments(
+        row=problem.rows[ion],
+        metaprotein=place,
+        probability=probability,
+        annotation=problem.razor[ion],
+        annotation_probability=np.minimum(share.multiply(annotated).sum(axis=1), 1)[ion],
+        as_annotated=_has(annotated, ion, place),
+    )
+
+    label, label_share = _consensus(annotated, ion, place)
+    known = problem.razor[ion] != NOISE
+    agreeing = np.unique(ion[_has(annotated, ion, np.append(label, NOISE)[place])])
+    measures = {
+        "identity": np.mean(label[: problem.seeded] == np.arange(problem.seeded)) if known.any() else np.nan,
+        "confusion": 1 - len(agreeing) / len(np.unique(ion[known])) if known.any() else np.nan,
+        "stability": np.mean(probability >= STABLE),
+        "unique": len(set(label) - {NOISE}) / count if known.any() else np.nan,
+        "factors": np.median(pooled("factors")),
+        "concentration": pooled("concentration").mean() if problem.structure.membership == "open" else np.nan,
+    }
+
+    profile, tree = (
+        np.mean([chain.draws["profile"].mean(axis=0, dtype=float) for chain in chains], axis=0),
+        None,
+    )
+    if "children" in chains[0].draws:
+        scale = np.sqrt((profile**2).mean(axis=1)) + 1e-9
+        tree = summarise_trees(*map(pooled, ("children", "merge_time", "tree_fit")), profile, scale)
+    measured = {name: float(value) for name, value in measures.items()}
+    return Metaproteins(problem.names, problem.runs, profile, assignments, label, label_share, measured, tree)
+
+
+def _likeliest(share: csr_array, overlapping: bool) -> tuple[Integers, Integers, Floats]:
+    """Ions, their places, and the probabilities of those."""
+    best, highest = share.argmax(axis=1), share.max(axis=1).toarray().ravel()
+    ions = np.arange(len(best))
+    if not overlapping:
+        stray = np.maximum(1 - share.sum(axis=1), 0)
+        return ions, np.where(stray > highest, NOISE, best), np.maximum(stray, highest)
+    # Noise is then the want of any loading, which is at most as likely as the want of the likeliest.
+    likely, nowhere = (share > 0.5).tocoo(), highest <= 0.5
+    ion, place = np.append(likely.row, ions[nowhere]), np.append(likely.col, np.full(nowhere.sum(), NOISE))
+    order = np.lexsort((place, ion))
+    probability = np.append(share.toarray()[likely.row, likely.col], 1 - highest[nowhere])
+    return ion[order], place[order], probability[order]
+
+
+def _has(annotated: csr_array, ion: Integers, protein: Integers) -> NDArray[np.bool_]:
+    return (protein != NOISE) & (annotated[ion, np.maximum(protein, 0)] > 0)
+
+
+def _consensus(annotated: csr_array, ion: Integers, place: Integers) -> tuple[Integers, Floats]:
+    """Each metaprotein's commonest annotation, and its share. A tie goes to the protein that seeded it."""
+    placed, count = place != NOISE, annotated.shape[1]
+    members = coo_array((np.ones(placed.sum()), (place[placed], ion[placed])), annotated.shape[::-1]).tocsr()
+    votes = (members @ annotated).tocsr()
+    most = votes.max(axis=1).toarray().ravel()
+    label = np.where(votes.diagonal() == most, np.arange(count), votes.argmax(axis=1))
+    return np.where(most > 0, label, NOISE), most / np.maximum(members @ (annotated.sum(axis=1) > 0), 1)

@@ -1,0 +1,1 @@
+"""Kingman's coalescent as a prior on protein profiles."""
