@@ -15,15 +15,16 @@ include: "workflow/rules/input.smk"
 include: "workflow/rules/normalization.smk"
 include: "workflow/rules/proteins.smk"
 include: "workflow/rules/differential.smk"
+include: "workflow/rules/metaproteins.smk"
 include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        results_until("report", TESTED),
+        lambda wildcards: settled_plan().results(),
 
 
 onsuccess:
-    if all(Path(name).exists() for name in results_until("report", TESTED)):
-        print(closing_words(Path.cwd(), "report"))
+    if all(Path(name).exists() for name in PLAN.for_table(False).results()):
+        print(closing_words(Path.cwd(), PLAN.last))

@@ -5,6 +5,7 @@ ions: null      # the peptide or ion table: a plain table or MaxQuant's peptides
 samples: null   # the sample sheet
 out: results    # the results folder; `ionweave run --out` replaces it
 seed: 1
+until: report   # the last stage: normalize, proteins, differential, metaproteins or report
 
 input:
   scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
@@ -31,6 +32,32 @@ differential:
   # Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
   contrasts: null
   min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
+
+metaproteins:
+  enabled: auto     # true or false; auto runs it from 12 runs, if the table names proteins
+  preset: default   # or a paper's model: metaprotein, slpt, lpt (also called paper) or sfm
+  # null takes the preset's value. The default preset's is named first.
+  membership: null               # open, annotated or overlapping
+  annotation_probability: null   # 0.8: the prior probability that an ion follows its annotation
+  concentration: null            # learn, or a number: the Dirichlet prior on where other ions go
+  extra: null                    # auto, or a number of further metaproteins, seeded by ions
+  profiles: null                 # tree, independent or sphere
+  covariance: null               # between runs: diagonal, identity, replicates or time
+  factors: null                  # auto, or the most systematic factors
+  factor_prior: null             # laplace or gaussian
+  design: null                   # [], or sheet columns whose effect on each ion is taken out
+  noise: null                    # robust or gaussian
+  missing: null                  # detection or random
+  particles: null                # 32, in the tree's particle step
+  chains: 2
+  warmup: 50
+  draws: 200
+  thin: auto        # auto takes 2, and up to 5 in a small study
+
+mpi:
+  ranks: 1         # processes that share each chain's particles; `--ranks` replaces it
+  launcher: auto   # auto is the bundled MPICH, on one machine; or a command such as "srun --mpi=pmi2"
+  library: null    # the whole path of the site's libmpi.so, to use in place of the bundled one
 
 report:
   q_value: 0.05   # the threshold at which the report counts and colours calls

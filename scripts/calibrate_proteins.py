@@ -1,5 +1,6 @@
 """Learn what all proteins share, and split the rest of the work into packs."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 log_to(snakemake.log[0])
 table, batch = modelled_data(load(snakemake.input.scaled, ScaledStudy).study, snakemake.params.batch_means)
+Path(snakemake.output.annotated).write_text(json.dumps(any(table.proteins)))
 graph = build_graph(table)
 save(snakemake.output.graph, graph)
 rng = stream(snakemake.params.seed, "calibration")

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ionweave.launch.logs import log_to
-from ionweave.mcmc.diagnostics import Convergence, convergence, summarise
+from ionweave.mcmc.diagnostics import Convergence, convergence
 from ionweave.mcmc.draws import blocks, open_draws
-from ionweave.report.tables import write_diagnostics, write_support
+from ionweave.report.tables import write_support
 from ionweave.storage import load, save
 from ionweave.study.graph import ProteinGraph, needed_proteins
 
@@ -23,6 +23,4 @@ write_support(snakemake.output.support, graph, rhat.max(axis=1))
 
 # A protein without ions is drawn from its prior, and would only flatter the summary.
 needed = needed_proteins(graph)
-result = Convergence(rhat[needed], ess[needed])
-save(snakemake.output.convergence, result)
-write_diagnostics(snakemake.output.table, [summarise("proteins", "abundance", result)])
+save(snakemake.output.convergence, Convergence(rhat[needed], ess[needed]))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ionweave.latent.block import Calibration
+from ionweave.latent.metaproteins.summary import Metaproteins
 from ionweave.launch.logs import log_to
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.normalization.scaling import ScaledStudy
@@ -23,6 +24,10 @@ results = Results(
     abundances=load(snakemake.input.abundances, Abundances),
     convergence=load(snakemake.input.convergence, Convergence),
     differences=next((load(path, Differences) for path in snakemake.input.differences), None),
+    metaproteins=next((load(path, Metaproteins) for path in snakemake.input.metaproteins), None),
+    metaprotein_convergence=next(
+        (load(path, Convergence) for path in snakemake.input.metaprotein_convergence), None
+    ),
 )
 with replacing(snakemake.output.page) as path:
     path.write_text(render_page(results, snakemake.params.config), encoding="utf-8")

@@ -15,7 +15,7 @@ from ionweave.latent.structure import Factors, Overlaps, Parts, Shares, Structur
 
 BATCH, IONS, RUNS, PROTEINS = latent_twin.BATCH, 4, 4, 3
 SUBJECT, TIME = np.array([0, 1, 0, 0]), np.array([0.0, 0.5, 0.3, 1.0])
-# Ion 0 is protein 0's, ion 1 is shared, ion 2 is unidentified, and ion 3 is protein 2's and lists 1 beside it.
+# Ion 0 is protein 0's, ion 1 is shared, ion 2 is unidentified, and ion 3 is protein 2's and lists 1.
 CANDIDATES = [{0: 0.5, NOISE: 0.2}, {0: 0.3, 1: 0.3, NOISE: 0.1}, {NOISE: 0.3, 1: 0.0}, {2: 0.6, 1: 0.0}]
 VARIANTS = {
     "default": {"profiles": "tree", "form": "diagonal", "collapse": True, "robust": True},

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ionweave import __version__
+from ionweave.latent.metaproteins.options import check_size, choose_options
 from ionweave.launch.outcome import closing_words
-from ionweave.launch.results import remove_outdated, results_until
+from ionweave.launch.results import STAGES, Plan, remove_outdated
 from ionweave.launch.snakemake_process import WorkflowFailure, only_run_in, run_workflow
 from ionweave.launch.template import write_template
-from ionweave.launch.validation import check_paths, describe_input, read_design
+from ionweave.launch.validation import check_paths, describe_input, read_plan
 from ionweave.normalization.scaling import scaling_warnings
 from ionweave.readers.load import load_study
 from ionweave.report.tables import write_ions
@@ -44,16 +45,16 @@ def _run(options: argparse.Namespace) -> None:
         raise InputError(
             "--profile: this version has no cluster profile. Submit `ionweave run --cores N` as one job."
         )
-    config, study, tested = _read_input(options)
+    flags = {"until": options.until, "mpi.ranks": options.ranks}
+    options.set += [f"{key}={value}" for key, value in flags.items() if value]
+    config, study, plan = _read_input(options)
     del study  # the workflow reads its own copy
-    if options.ranks > 1:
-        print("Warning: no stage of this version uses MPI, so --ranks changes nothing.", file=sys.stderr)
-    out, wanted = Path(config["out"]), results_until(options.until, tested)
+    out = Path(config["out"])
     with only_run_in(out) as lock:
-        if removed := remove_outdated(config, wanted):
+        if removed := remove_outdated(config, plan.results()):
             print(f"Removed, as they came from other input or settings: {', '.join(removed)}.")
-        run_workflow(config, wanted, options.cores, lock)
-    print(closing_words(out, options.until))
+        run_workflow(config, options.cores, lock)
+    print(closing_words(out, plan.last))
 
 
 def _check(options: argparse.Namespace) -> None:
@@ -76,18 +77,21 @@ def _init(options: argparse.Namespace) -> None:
     print(f"Name your table in {config} and your runs in {sheet}. Then: ionweave run {config}")
 
 
-def _read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study, bool]:
-    """Check everything and say what was read. The flag is whether any contrast can be tested."""
+def _read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study, Plan]:
+    """Check everything and say what was read."""
     config = resolve_config(
         options.config, options.set, ions=options.ions, samples=options.samples, out=options.out
     )
     check_paths(config)
     study = load_study(Path(config["ions"]), Path(config["samples"]), config["input"])
-    design, warnings = read_design(config)
-    print(describe_input(study, design), flush=True)
+    plan, design, warnings = read_plan(config)
+    plan = plan.for_table(any(study.table.proteins))
+    if "metaproteins" in plan.stages():
+        check_size(choose_options(config["metaproteins"]), study.table)
+    print(describe_input(study, design, plan), flush=True)
     for warning in study.warnings + warnings + scaling_warnings(study, config["normalization"]["scaling"]):
         print(f"Warning: {warning}", file=sys.stderr)
-    return config, study, design is not None
+    return config, study, plan
 
 
 def _positive(text: str) -> int:
@@ -117,10 +121,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     run = commands.add_parser("run", parents=[study], help="run a study", allow_abbrev=False)
     run.add_argument("--cores", type=_positive, default=cores, metavar="N", help="jobs at once (%(default)s)")
-    run.add_argument(
-        "--until", choices=["normalize", "proteins", "differential"], default="report", help="the last stage"
-    )
-    run.add_argument("--ranks", type=_positive, default=1, help=argparse.SUPPRESS)
+    run.add_argument("--until", choices=STAGES, help="the last stage")
+    run.add_argument("--ranks", type=_positive, metavar="N", help="MPI ranks for each metaprotein chain")
     run.add_argument("--profile", help=argparse.SUPPRESS)
     run.set_defaults(command=_run)
 

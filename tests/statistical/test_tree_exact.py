@@ -43,9 +43,9 @@ def exact():
 
 STEPS = {
     "particles": lambda tree, rng: redraw_top(tree, LEAVES, 4, 3, ALONE, rng),
-    "regrafts": lambda tree, rng: regraft(tree, LEAVES, 30, rng),
+    "regrafts": lambda tree, rng: regraft(tree, LEAVES, 0.0, 30, rng),
     "both, with particles on the top": lambda tree, rng: redraw_top(
-        regraft(tree, LEAVES, 8, rng), LEAVES, 3, 4, ALONE, rng
+        regraft(tree, LEAVES, 0.0, 8, rng), LEAVES, 3, 4, ALONE, rng
     ),
 }
 

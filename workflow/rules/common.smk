@@ -1,5 +1,6 @@
 """The checked config, and what the rules need to know before any job runs."""
 
+import json
 import os
 import shlex
 import sys
@@ -7,8 +8,8 @@ from pathlib import Path
 
 from ionweave import __version__
 from ionweave.launch.outcome import closing_words
-from ionweave.launch.results import results_until
-from ionweave.launch.validation import check_paths, read_design
+from ionweave.launch.results import TREE_FILES
+from ionweave.launch.validation import check_paths, read_plan
 from ionweave.study.config import complete_config
 from ionweave.study.errors import InputError
 
@@ -21,7 +22,7 @@ try:
     base = Path(workflow.overwrite_configfiles[-1]).parent if workflow.overwrite_configfiles else Path()
     config.update(complete_config(config, base.absolute()))
     check_paths(config)
-    TESTED = read_design(config)[0] is not None
+    PLAN = read_plan(config)[0]
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
@@ -47,6 +48,24 @@ def input_stamps(wildcards):
 def memory(base_mb, per_input_mb):
     """Megabytes for a job, from the size of its input. A retry gets more."""
     return lambda wildcards, input, attempt: int(attempt * (base_mb + per_input_mb * input.size_mb))
+
+
+def settled_plan():
+    """For input functions: whether the table names proteins is known only once it has been read."""
+    if PLAN.metaproteins != "auto" or PLAN.last == "normalize":
+        return PLAN
+    return PLAN.for_table(json.loads(Path(checkpoints.calibrate.get().output.annotated).read_text()))
+
+
+def of_metaproteins(name):
+    """An input that is there if this run makes metaproteins, or stops short of those that it has."""
+
+    def look_up(wildcards):
+        plan = settled_plan()
+        there = "metaproteins" in plan.stages() or (plan.metaproteins and Path("metaproteins.tsv").exists())
+        return [f"work/metaproteins/{name}.h5"] if there else []
+
+    return look_up
 
 
 def packs():

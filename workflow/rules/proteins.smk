@@ -6,6 +6,7 @@ checkpoint calibrate:
         packs=directory("work/packs"),
         graph="work/graph.h5",
         calibration="work/calibration.h5",
+        annotated="work/annotated.json",
     log:
         "logs/calibrate.log",
     resources:
@@ -68,7 +69,6 @@ rule diagnose:
         posterior="posterior/proteins.h5",
         graph="work/graph.h5",
     output:
-        table="diagnostics.tsv",
         support="protein_support.tsv",
         convergence="work/convergence.h5",
     log:

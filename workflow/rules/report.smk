@@ -1,3 +1,18 @@
+rule diagnostics:
+    input:
+        proteins="work/convergence.h5",
+        metaproteins=of_metaproteins("convergence"),
+    output:
+        table="diagnostics.tsv",
+    log:
+        "logs/diagnostics.log",
+    resources:
+        mem_mb=memory(500, 4),
+        runtime=10,
+    script:
+        "../../scripts/tabulate_diagnostics.py"
+
+
 rule report:
     input:
         scaled="work/scaled.h5",
@@ -5,7 +20,9 @@ rule report:
         calibration="work/calibration.h5",
         abundances="work/abundances.h5",
         convergence="work/convergence.h5",
-        differences=["work/differences.h5"] if TESTED else [],
+        differences=["work/differences.h5"] if PLAN.tested else [],
+        metaproteins=of_metaproteins("found"),
+        metaprotein_convergence=of_metaproteins("convergence"),
     output:
         page="report.html",
     log:

@@ -7,6 +7,7 @@ properties:
   samples: {type: [string, "null"], minLength: 1, description: the path of a sample sheet}
   out: {type: string, minLength: 1, description: the path of a folder}
   seed: {type: integer, minimum: 0, maximum: 9223372036854775807, description: a whole number from 0 to 2^63 - 1}
+  until: {enum: [normalize, proteins, differential, metaproteins, report]}
 
   input:
     type: object
@@ -36,10 +37,10 @@ properties:
     additionalProperties: false
     properties:
       batch_means: {type: boolean, description: true or false}
-      chains: {type: integer, minimum: 1, description: "a whole number, 1 or more"}
-      warmup: {type: integer, minimum: 0, description: "a whole number, 0 or more"}
-      draws: {type: integer, minimum: 8, description: "a whole number, 8 or more"}
-      thin:
+      chains: &count {type: integer, minimum: 1, description: "a whole number, 1 or more"}
+      warmup: &warmup {type: integer, minimum: 0, description: "a whole number, 0 or more"}
+      draws: &draws {type: integer, minimum: 8, description: "a whole number, 8 or more"}
+      thin: &thin
         anyOf: [{type: integer, minimum: 1}, {const: auto}]
         description: "auto or a whole number, 1 or more"
 
@@ -67,7 +68,47 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      enabled: {enum: [auto, false, true], description: auto or false}
+      enabled: {enum: [auto, false, true], description: "auto, true or false"}
+      preset: {enum: [default, paper, lpt, slpt, metaprotein, sfm]}
+      membership: {enum: [open, annotated, overlapping, null], description: "open, annotated or overlapping"}
+      annotation_probability:
+        type: [number, "null"]
+        minimum: 0
+        exclusiveMaximum: 1
+        description: a number from 0 to just under 1
+      concentration:
+        anyOf: [{type: number, minimum: 1.0e-6, maximum: 1.0e+6}, {enum: [learn, null]}]
+        description: learn or a number from 0.000001 to 1000000
+      extra:
+        anyOf: [{type: integer, minimum: 0, maximum: 3000}, {enum: [auto, null]}]
+        description: auto or a whole number from 0 to 3000
+      profiles: {enum: [tree, independent, sphere, null], description: "tree, independent or sphere"}
+      covariance:
+        enum: [diagonal, identity, replicates, time, null]
+        description: diagonal, identity, replicates or time
+      factors:
+        anyOf: [{type: integer, minimum: 0, maximum: 100}, {enum: [auto, null]}]
+        description: auto or a whole number from 0 to 100
+      factor_prior: {enum: [laplace, gaussian, null], description: laplace or gaussian}
+      design:
+        type: [array, "null"]
+        description: a list of sheet columns, such as [age, site]
+        items: {type: string, minLength: 1, description: the name of a sheet column}
+      noise: {enum: [robust, gaussian, null], description: robust or gaussian}
+      missing: {enum: [detection, random, null], description: detection or random}
+      particles: {type: [integer, "null"], minimum: 2, description: "a whole number, 2 or more"}
+      chains: *count
+      warmup: *warmup
+      draws: *draws
+      thin: *thin
+
+  mpi:
+    type: object
+    additionalProperties: false
+    properties:
+      ranks: *count
+      launcher: {type: string, pattern: '\S', description: auto or a command such as mpiexec}
+      library: {type: [string, "null"], minLength: 1, description: null or the path of libmpi.so}
 
   prediction:
     type: object

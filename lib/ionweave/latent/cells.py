@@ -76,7 +76,7 @@ def profile_likelihood(state: State, cells: Cells) -> tuple[Floats, Floats]:
     for i, k in enumerate(state.protein):
         if k != NOISE:
             loading = state.loading[i]
-            for n in range(precision.shape[1]):
+            for n in range(len(precision[k])):
                 precision[k, n] += loading**2 * cells.precision[i, n]
                 pull[k, n] += loading * cells.gradient[i, n]
     return precision, pull + precision * state.profile

@@ -1,4 +1,4 @@
-"""Moves along directions that leave `expected` as it is. Only the priors feel them, and Gibbs steps crawl there."""
+"""Moves along directions that leave `expected` as it is, where Gibbs steps would crawl."""
 
 import numpy as np
 from numpy.random import Generator
@@ -64,4 +64,5 @@ def _sum_ions(state: State, columns: Floats) -> Floats:
     """Proteins × columns."""
     size = columns.shape[1]
     place: Integers = ((state.protein + 1)[:, None] * size + np.arange(size)).ravel()
-    return np.bincount(place, columns.ravel(), (len(state.profile) + 1) * size).reshape(-1, size)[1:]
+    sums = np.bincount(place, columns.ravel(), (len(state.profile) + 1) * size)
+    return sums.astype(float, copy=False).reshape(-1, size)[1:]

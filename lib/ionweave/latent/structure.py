@@ -1,6 +1,7 @@
 """The parts of the model that options switch on: what is fixed about them, and what is sampled.
 
-    expected[i, n] = offset[i, b] + Σ_j factors.loading[i, j] · factors.score[j, n] + loading[i] · profile[k, n]
+    expected[i, n] = offset[i, b] + Σ_j factors.loading[i, j] · factors.score[j, n]
+                     + loading[i] · profile[k, n]
 
     loading[i] ~ Normal(loading_mean, loading_sd²), above zero
     ion i follows k with probability: its candidate weight for k + open_weight[i] · share[k]

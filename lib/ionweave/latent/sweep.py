@@ -14,7 +14,14 @@ from ionweave.latent.membership import update_ions
 from ionweave.latent.model import Floats, Observations, Prior, State
 from ionweave.latent.noise import update_noise_variances, update_tail_weights
 from ionweave.latent.overlaps import update_overlapping_profiles, update_overlaps
-from ionweave.latent.profile_prior import ProfilePrior, draw_gaussian, independent_prior, update_profile_prior
+from ionweave.latent.profile_prior import (
+    ProfilePrior,
+    blurs_leaves,
+    draw_gaussian,
+    independent_prior,
+    update_profile_prior,
+    update_tree_and_profiles,
+)
 from ionweave.latent.profiles import add_ions, prior_belief, update_profile_variances, update_profiles
 from ionweave.latent.ridges import update_levels, update_scales
 from ionweave.latent.shares import update_shares, with_open_weights
@@ -62,7 +69,10 @@ def sweep(
     update_loadings(state, ions, prior, structure, parts.shares.log_share, cells, rng)
     if parts.overlaps:
         update_overlaps(state, prior, structure, parts.overlaps, cells, rng)
-    _update_profiles_given_cells(state, more, above, cells, rng)
+    if blurs_leaves(structure, parts):
+        above = update_tree_and_profiles(state, structure, parts, *profile_likelihood(state, cells), rng)
+    else:
+        _update_profiles_given_cells(state, more, above, cells, rng)
     if structure.profiles != "sphere" and not parts.overlaps:
         update_levels(state, ions, prior, above, parts.factors, rng)
         update_scales(state, structure, above, rng)

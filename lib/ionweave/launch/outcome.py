@@ -13,7 +13,7 @@ def closing_words(out: Path, last: str) -> str:
         with open(out / "diagnostics.tsv", encoding="utf-8", newline="") as file:
             for row in csv.DictReader(file, delimiter="\t"):
                 converged, verdict = convergence_verdict(
-                    {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
+                    row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
                 )
                 lines.append(verdict if converged else f"Warning: {verdict}")
     lines.append(f"Report: {out / 'report.html'}" if last == "report" else f"Results: {out}")

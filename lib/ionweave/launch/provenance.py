@@ -10,7 +10,18 @@ from ionweave import __version__
 from ionweave.storage import checksum, replacing
 
 FORMAT_VERSION = 1
-LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "llvmlite", "h5py", "pyarrow", "formulaic", "matplotlib")
+LIBRARIES = (
+    "snakemake",
+    "numpy",
+    "scipy",
+    "numba",
+    "llvmlite",
+    "h5py",
+    "pyarrow",
+    "formulaic",
+    "matplotlib",
+    "mpi4py",
+)
 
 
 def provenance_record(config: Mapping[str, Any]) -> dict[str, Any]:

@@ -24,6 +24,8 @@ STEPS = {
     "gather": "Pooling the chains",
     "diagnose": "Checking convergence",
     "test": "Comparing the conditions",
+    "sample_metaproteins": "Sampling the metaproteins (progress is in logs/sample_metaproteins)",
+    "gather_metaproteins": "Matching and pooling the metaprotein chains",
     "report": "Writing the report",
 }
 _STARTED = re.compile(r"(?:local)?(?:rule|checkpoint) (\w+):")
@@ -50,11 +52,13 @@ def only_run_in(out: Path) -> Iterator[int]:
         yield lock.fileno()
 
 
-def run_workflow(config: Mapping[str, Any], targets: list[str], cores: int, lock: int) -> None:
+def run_workflow(
+    config: Mapping[str, Any], cores: int, lock: int, snakefile: Path = ROOT / "Snakefile"
+) -> None:
     """Snakemake inherits `lock`, so the folder stays held even if this process is killed."""
     out = Path(config["out"])
     (out / "work" / "config.json").write_text(json.dumps(config, indent=2), encoding="utf-8")
-    command = [sys.executable, "-P", "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile)]
     command += ["--configfile", "work/config.json", "--cores", str(cores), "--scheduler", "greedy"]
     command += ["--nolock", "--rerun-incomplete", "--nocolor"]
     log_path = failed = out / "logs" / "snakemake.log"

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ionweave.launch.results import SCRATCH, results_until
+from ionweave.latent.metaproteins.options import choose_options, is_enabled
+from ionweave.launch.mpi import launcher_words
+from ionweave.launch.results import SCRATCH, Plan
 from ionweave.readers.sample_sheet import read_sheet
 from ionweave.study.design import BATCH, Design, build_design
 from ionweave.study.errors import InputError
@@ -14,23 +16,26 @@ from ionweave.study.names import counted, listing
 from ionweave.study.study import Study
 
 
-def check_paths(config: Mapping[str, Any]) -> None:
-    """Refuse a results folder that cannot be written, or whose results would replace an input."""
-    out = Path(config["out"])
+def check_folder(out: Path) -> None:
     existing = next(folder for folder in (out, *out.parents) if folder.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
         problem = "cannot be written to" if existing.is_dir() else "is a file, not a folder"
         raise InputError(f"{existing}: {problem}. Name another place for the results with --out.")
+
+
+def check_paths(config: Mapping[str, Any]) -> None:
+    """Refuse a results folder that cannot be written, or whose results would replace an input."""
+    check_folder(out := Path(config["out"]))
     for path in (Path(config["ions"]), Path(config["samples"])):
         if not path.is_file():
             problem = "is not a file" if path.exists() else "no such file"
             raise InputError(f"{path}: {problem}. Check the path.")
-        if any(path.is_relative_to(out / name) for name in (*results_until("report"), *SCRATCH)):
+        if any(path.is_relative_to(out / name) for name in (*Plan().results(), *SCRATCH)):
             raise InputError(f"{path}: the results would overwrite this input. Move it, or change --out.")
 
 
-def read_design(config: Mapping[str, Any]) -> tuple[Design | None, list[str]]:
-    """The design and its warnings, from the sample sheet alone."""
+def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]]:
+    """What will be made, the design and its warnings, from the sample sheet alone."""
     options, asked = config["input"], config["differential"]
     sheet, _, _ = read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])
     design, warnings = build_design(sheet, asked["formula"], asked["contrasts"])
@@ -42,10 +47,18 @@ def read_design(config: Mapping[str, Any]) -> tuple[Design | None, list[str]]:
                 "which would bias the fold changes. Add batch to the formula, or set "
                 "proteins.batch_means=false."
             )
-    return design, warnings
+    section = config["metaproteins"]
+    metaproteins = is_enabled(section, sheet) and section["enabled"]
+    plan = Plan(config["until"], design is not None, metaproteins, choose_options(section).profiles == "tree")
+    if config["mpi"]["ranks"] > 1 and not (plan.tree and "metaproteins" in plan.stages()):
+        warnings.append(
+            "Only the metaproteins' tree uses MPI, and this run has none, so --ranks gains nothing."
+        )
+    launcher_words(config["mpi"])
+    return plan, design, warnings
 
 
-def describe_input(study: Study, design: Design | None) -> str:
+def describe_input(study: Study, design: Design | None, plan: Plan) -> str:
     table = study.table
     accessions = {name for names in table.proteins for name in names.split(";")} - {""}
     lines = [
@@ -60,4 +73,5 @@ def describe_input(study: Study, design: Design | None) -> str:
         pairs = (f"{design.conditions[a]} vs {design.conditions[b]}" for a, b in design.contrasts)
         samples = counted(design.unit.max() + 1, "biological sample")
         lines += [f"Design: {design.formula}, on {samples}.", f"Contrasts: {listing(pairs, 10)}."]
+    lines.append(f"Stages: {', '.join(plan.stages())}.")
     return "\n".join(lines)

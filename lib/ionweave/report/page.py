@@ -11,9 +11,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ionweave import __version__
 from ionweave.latent.block import Calibration
+from ionweave.latent.metaproteins.summary import Metaproteins
 from ionweave.mcmc.diagnostics import Convergence, summarise
 from ionweave.normalization.scaling import ScaledStudy, scaling_warnings
 from ionweave.report import figures
+from ionweave.report.metaprotein_section import metaprotein_section
 from ionweave.report.wording import convergence_verdict
 from ionweave.study.design import build_design
 from ionweave.study.differences import FLAGS, Differences
@@ -36,15 +38,19 @@ class Results:
     abundances: Abundances
     convergence: Convergence
     differences: Differences | None
+    metaproteins: Metaproteins | None
+    metaprotein_convergence: Convergence | None
 
 
 def render_page(results: Results, config: Mapping[str, Any]) -> str:
     study, asked = results.scaled.study, config["differential"]
     design, design_warnings = build_design(study.sheet, asked["formula"], asked["contrasts"])
-    diagnostics = summarise("proteins", "abundance", results.convergence)
-    converged, verdict = convergence_verdict(diagnostics)
+    samplers = [_sampler("proteins", "abundance", results.convergence)]
+    if results.metaprotein_convergence:
+        samplers.append(_sampler("metaproteins", "profile", results.metaprotein_convergence))
     runs = _runs(results)
-    warnings = ([] if converged else [verdict]) + study.warnings + design_warnings
+    warnings = [sampler["verdict"] for sampler in samplers if not sampler["converged"]]
+    warnings += study.warnings + design_warnings
     warnings += scaling_warnings(study, config["normalization"]["scaling"])
     if noisy := [run["name"] for run in runs["rows"] if run["noise"] >= NOISY_RUN]:
         warnings.append(
@@ -78,10 +84,17 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         pca=_pca(results.abundances, study.sheet),
         learned=results.differences and results.differences.learned,
         contrasts=contrasts,
-        verdict=verdict,
-        diagnostics=diagnostics,
-        convergence=figures.convergence(*results.convergence),
+        meta=results.metaproteins
+        and metaprotein_section(results.metaproteins, study.table, _groups(study.sheet)),
+        samplers=samplers,
     )
+
+
+def _sampler(stage: str, parameter: str, convergence: Convergence) -> dict[str, Any]:
+    row = summarise(stage, parameter, convergence)
+    converged, verdict = convergence_verdict(row)
+    figure = figures.convergence(*convergence, f"{parameter.capitalize()} values")
+    return row | {"converged": converged, "verdict": verdict, "figure": figure}
 
 
 def _groups(sheet: SampleSheet) -> list[str]:

@@ -61,7 +61,7 @@ def correlated_study(size: Size, rng: Generator) -> LatentStudy:
 
 
 def confounded_study(size: Size, overlap: float, rng: Generator) -> LatentStudy:
-    """Two batches. The first two proteins differ by condition, which is the batch in `overlap` of the runs."""
+    """The first two proteins differ by condition, which is the batch in `overlap` of the runs."""
     batch = rng.integers(2, size=size.runs)
     condition = batch ^ (rng.permutation(size.runs) >= round(overlap * size.runs))
     profile = rng.standard_normal((size.proteins, size.runs))

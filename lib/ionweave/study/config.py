@@ -111,12 +111,12 @@ def _tidy_value(value: Any, rule: Mapping[str, Any]) -> Any:
         return str(value)
     if isinstance(value, str) and "enum" in rule:
         return value.lower()
-    if isinstance(value, str | float) and kind in ("integer", "number"):
+    if isinstance(value, str | float) and ("integer" in kind or "number" in kind):
         with suppress(ValueError):
             number = float(value)
             if not math.isfinite(number):
                 return str(value)
-            return int(number) if kind == "integer" and number.is_integer() else number
+            return int(number) if "integer" in kind and number.is_integer() else number
     return value
 
 
@@ -141,8 +141,6 @@ def _remedy(key: str, section: Mapping[str, Any]) -> str:
 
 
 def _check_complete(config: Mapping[str, Any], source: str) -> None:
-    if config.get("metaproteins", {}).get("enabled") is True:
-        raise InputError("metaproteins.enabled: this version has no metaproteins. Set it to false or auto.")
     if config.get("prediction", {}).get("outcome") is not None:
         raise InputError("prediction.outcome: this version has no prediction. Remove the setting.")
     if not config["ions"]:

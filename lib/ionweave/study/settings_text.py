@@ -9,7 +9,15 @@ import yaml
 from ionweave.study.errors import InputError
 
 # Read as written: YAML would turn a condition called 010 into 8, and one called "no" into false.
-TEXT_KEYS = ("ions", "samples", "out", "differential.contrasts", "input.decoy_tags", "input.contaminant_tags")
+TEXT_KEYS = (
+    "ions",
+    "samples",
+    "out",
+    "differential.contrasts",
+    "metaproteins.design",
+    "input.decoy_tags",
+    "input.contaminant_tags",
+)
 _NULL = "tag:yaml.org,2002:null"
 
 

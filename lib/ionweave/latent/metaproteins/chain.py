@@ -19,10 +19,19 @@ from ionweave.mcmc.driver import Chain, Progress, Quantities, Schedule, run_chai
 from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.study.samples import indicators
 
+CELL_SWEEPS_PER_DRAW = 400_000
+
 
 class Sampled(NamedTuple):
     core: State
     parts: Parts
+
+
+def plan_schedule(problem: Problem, warmup: int, draws: int, thin: int | str) -> Schedule:
+    """`warmup` counts draws. With `thin` auto, a small study gets more sweeps, which cost it little."""
+    if isinstance(thin, str):
+        thin = min(max(round(CELL_SWEEPS_PER_DRAW / problem.ions.value.size), 2), 5)
+    return Schedule(warmup * thin, draws, thin)
 
 
 def sample_metaproteins(
@@ -49,8 +58,9 @@ def sample_metaproteins(
         draw = {
             "profile": (profile - (profile @ in_batch)[:, ions.batch]).astype(np.float32),
             "factors": np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION),
-            "concentration": parts.shares.concentration[0],
         }
+        if structure.membership == "open":
+            draw["concentration"] = parts.shares.concentration[0]
         if not parts.overlaps:
             draw["protein"] = state.protein.astype(np.int32)
         if parts.tree:

@@ -10,7 +10,7 @@ from ionweave.latent.metaproteins.problem import Problem
 from ionweave.latent.model import NOISE, Integers
 from ionweave.mcmc.driver import Chain
 
-STAY = 0.01  # in ions; it settles ties for the name that a metaprotein already has
+PARTS = 100  # shared ions are counted in whole hundredths: with fractions, SciPy's matching may never end
 
 
 def membership(chain: Chain, proteins: int) -> csr_array:
@@ -32,7 +32,9 @@ def match_chains(problem: Problem, chains: Sequence[Chain]) -> list[Chain]:
     shape = len(problem.razor), count
     reference, matched = coo_array((np.full(len(ion), 0.5), (ion, problem.razor[ion])), shape).tocsr(), []
     for chain in chains:
-        common = (membership(chain, count).T @ reference + STAY * eye_array(count)).tocsr()
+        common = (PARTS * membership(chain, count).T @ reference).rint()
+        common = (common + eye_array(count)).tocsr()  # a tie goes to the name that a metaprotein has
+        common.eliminate_zeros()
         matched.append(rename(chain, min_weight_full_bipartite_matching(common, maximize=True)[1]))
         reference = reference + membership(matched[-1], count)
     return matched

@@ -8,11 +8,13 @@ import numpy as np
 
 from ionweave.study.covariates import is_numeric, unusable
 from ionweave.study.errors import InputError
+from ionweave.study.ion_table import IonTable
 from ionweave.study.names import listing
 from ionweave.study.samples import SampleSheet
 
 FEWEST_RUNS_BY_DEFAULT = 12
 FEWEST_RUNS = 3
+MOST_OVERLAPS = 10_000_000  # ions × proteins
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Options:
     """Those that config/config.yaml has are described there."""
 
     membership: str = "open"
-    annotation_probability: float = 0.9
+    annotation_probability: float = 0.8
     concentration: float | str = "learn"
     extra: int | str = "auto"
     profiles: str = "tree"
@@ -33,7 +35,7 @@ class Options:
     particles: int = 32
     noise_share: float = 0.5  # of the probability that the annotation leaves over
     loading_mean: float = 1.0
-    loading_sd: float = 0.25
+    loading_sd: float = 0.15
     standardise: bool = True  # whether a profile's prior has the size of its rough fit, or size 1
     collapse: bool = True
 
@@ -66,9 +68,22 @@ def choose_options(section: Mapping[str, Any]) -> Options:
     if given.get("profiles") == "sphere" and given.setdefault("covariance", "identity") != "identity":
         raise InputError("metaproteins.covariance: profiles on a sphere have none. Leave it null.")
     options = replace(PRESETS[section["preset"]], **given)
+    if options.membership == "annotated" and not options.annotation_probability:
+        raise InputError(
+            "metaproteins.annotation_probability: at 0, annotated membership leaves only noise. Raise it."
+        )
     if options.profiles == "sphere" and options.covariance != "identity":
         raise InputError("metaproteins.covariance: this preset's profiles lie on a sphere. Leave it null.")
     return replace(options, design=tuple(options.design))
+
+
+def check_size(options: Options, table: IonTable) -> None:
+    proteins = len(set(table.proteins)) + (0 if isinstance(options.extra, str) else options.extra)
+    if options.membership == "overlapping" and len(table.ions) * proteins > MOST_OVERLAPS:
+        raise InputError(
+            f"metaproteins.membership: overlapping keeps a loading for each of {len(table.ions):,} ions × "
+            f"about {proteins:,} proteins, and takes at most {MOST_OVERLAPS:,}. Choose open."
+        )
 
 
 def is_enabled(section: Mapping[str, Any], sheet: SampleSheet) -> bool:

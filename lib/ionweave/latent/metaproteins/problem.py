@@ -7,12 +7,11 @@ import numpy as np
 
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.covariance import RunLayout, run_layout
-from ionweave.latent.metaproteins.options import Options
+from ionweave.latent.metaproteins.options import Options, check_size
 from ionweave.latent.metaproteins.seeds import nearest_profiles, pick_seeds
 from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior
 from ionweave.latent.structure import Structure
 from ionweave.study.covariates import term_columns
-from ionweave.study.errors import InputError
 from ionweave.study.graph import build_graph
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import SampleSheet, codes
@@ -23,7 +22,6 @@ SMALLEST_SCALE = 0.1  # log2
 OPEN_PROTEINS = 250  # with more proteins than this, a sweep weighs only a share of the ions against them all
 PARTICLE_LINEAGES = 64
 PARTICLE_SHARE = 0.03
-MOST_OVERLAPS = 10_000_000  # ions × proteins
 # Henao et al. (2013): 1/ψ ~ Gamma(1.1, rate 0.001), and batch means of precision 0.01.
 PAPER_NOISE_SHAPE, PAPER_NOISE_RATE, PAPER_OFFSET_VARIANCE = 1.1, 0.001, 100.0
 _UNIDENTIFIED = "\0"
@@ -50,6 +48,7 @@ def make_problem(
     table: IonTable, batch: Integers, sheet: SampleSheet, options: Options, calibration: Calibration | None
 ) -> Problem:
     """`calibration` is needed for robust noise and for the detection curve."""
+    check_size(options, table)
     seen = np.isfinite(table.intensity)
     rows, runs = np.flatnonzero(seen.any(axis=1)), np.flatnonzero(seen.any(axis=0))
     runs = runs[np.argsort(batch[runs], kind="stable")]
@@ -68,15 +67,12 @@ def make_problem(
     centred = block.ions.value - block.rough_offset[:, block.ions.batch]
     residual = np.where(razor[:, None] == NOISE, centred, block.ions.value - block.rough_expected())
     seeds = (
-        pick_seeds(residual, extra) if (extra := _extra_count(options, len(rows), named.any())) else rows[:0]
+        pick_seeds(residual, extra)
+        if (extra := _extra_count(options, len(rows), bool(named.any())))
+        else rows[:0]
     )
     profile = np.vstack([block.rough_profile[named], np.nan_to_num(residual[seeds])])
     names = [graph.proteins[k] for k in np.flatnonzero(named)] + [f"ion {table.ions[i]}" for i in rows[seeds]]
-    if options.membership == "overlapping" and len(rows) * len(names) > MOST_OVERLAPS:
-        raise InputError(
-            f"metaproteins.membership: overlapping keeps a loading for each of {len(rows):,} ions × "
-            f"{len(names):,} proteins, and takes at most {MOST_OVERLAPS:,}. Choose open."
-        )
 
     collapse = options.collapse and options.covariance in ("identity", "diagonal")
     collapse = collapse and options.profiles != "sphere" and options.membership != "overlapping"
@@ -141,8 +137,8 @@ def _measurement_prior(
     plain = Calibration(np.zeros(1), np.log([PAPER_NOISE_RATE / PAPER_NOISE_SHAPE]), flat + 1, flat, 0.0, 1.0)
     if options.noise == "robust":
         assert calibration
-        noise = {"run_variance": calibration.run_variance[runs], "log_variances": calibration.log_variances}
-        plain = replace(plain, levels=calibration.levels, **noise)
+        plain = replace(plain, levels=calibration.levels, log_variances=calibration.log_variances)
+        plain = replace(plain, run_variance=calibration.run_variance[runs])
     if options.missing == "detection":
         assert calibration
         plain = replace(

@@ -1,7 +1,7 @@
 """From matched chains to the metaproteins, their ions and the measures of Henao et al. (2013)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,11 @@ from scipy.sparse import coo_array, csr_array
 from ionweave.latent.metaproteins.matching import membership
 from ionweave.latent.metaproteins.problem import Problem
 from ionweave.latent.model import NOISE, Floats, Integers
-from ionweave.latent.tree.summary import TreeSummary, summarise_trees
+from ionweave.latent.tree.summary import TreeDraws, TreeSummary, summarise_trees
 from ionweave.mcmc.driver import Chain
 
 STABLE = 0.6  # of the draws
+OUTLINED = 50  # metaproteins
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Assignments:
     annotation_probability: Floats  # that it follows one of the proteins that it is annotated with
     as_annotated: NDArray[np.bool_]
 
+    def left(self) -> NDArray[np.bool_]:
+        """The first row of each annotated ion that is with none of its own proteins."""
+        first = np.diff(self.row, prepend=-1) != 0
+        return first & (self.annotation != NOISE) & ~np.isin(self.row, self.row[self.as_annotated])
+
 
 @dataclass(frozen=True)
 class Metaproteins:
@@ -37,11 +43,32 @@ class Metaproteins:
     label: Integers  # per metaprotein: the commonest annotation among its ions, or NOISE
     label_share: Floats  # of its annotated ions
     measures: dict[str, float]
-    tree: TreeSummary | None
+    tree: TreeSummary | None = None  # of those that hold ions
+    outline: TreeSummary | None = None  # of the largest
 
     def count_ions(self, chosen: NDArray[np.bool_] | slice = slice(None)) -> Integers:
         """Per metaprotein: how many of the chosen assignments it has."""
         return np.bincount(self.assignments.metaprotein[chosen] + 1, minlength=len(self.names) + 1)[1:]
+
+    def held(self) -> Integers:
+        """Those with ions. The others' profiles are draws from the prior. If every ion is in noise, all."""
+        ions = self.count_ions()
+        return np.flatnonzero((ions > 0) | (not ions.any()))
+
+    def largest(self) -> Integers:
+        held = self.held()
+        return np.sort(held[np.argsort(-self.count_ions()[held], kind="stable")[:OUTLINED]])
+
+    def composition(self) -> dict[str, Integers]:
+        """Per metaprotein: its ions by origin, and the ions of its protein that left."""
+        assigned = self.assignments
+        unidentified = assigned.annotation == NOISE
+        return {
+            "as_annotated": self.count_ions(assigned.as_annotated),
+            "from_others": self.count_ions(~assigned.as_annotated & ~unidentified),
+            "unidentified": self.count_ions(unidentified),
+            "left": np.bincount(assigned.annotation[assigned.left()], minlength=len(self.names)),
+        }
 
 
 def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins:
@@ -63,7 +90,9 @@ def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins
         metaprotein=place,
         probability=probability,
         annotation=problem.razor[ion],
-        annotation_probability=np.minimum(share.multiply(annotated).sum(axis=1), 1)[ion],
+        annotation_probability=np.where(
+            problem.razor == NOISE, np.nan, np.minimum(share.multiply(annotated).sum(axis=1), 1)
+        )[ion],
         as_annotated=_has(annotated, ion, place),
     )
 
@@ -79,15 +108,14 @@ def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins
         "concentration": pooled("concentration").mean() if problem.structure.membership == "open" else np.nan,
     }
 
-    profile, tree = (
-        np.mean([chain.draws["profile"].mean(axis=0, dtype=float) for chain in chains], axis=0),
-        None,
-    )
-    if "children" in chains[0].draws:
-        scale = np.sqrt((profile**2).mean(axis=1)) + 1e-9
-        tree = summarise_trees(*map(pooled, ("children", "merge_time", "tree_fit")), profile, scale)
+    profile = np.mean([chain.draws["profile"].mean(axis=0, dtype=float) for chain in chains], axis=0)
     measured = {name: float(value) for name, value in measures.items()}
-    return Metaproteins(problem.names, problem.runs, profile, assignments, label, label_share, measured, tree)
+    found = Metaproteins(problem.names, problem.runs, profile, assignments, label, label_share, measured)
+    if "children" not in chains[0].draws:
+        return found
+    trees = TreeDraws(*map(pooled, ("children", "merge_time", "tree_fit")))
+    tree, outline = (summarise_trees(trees, profile, leaves) for leaves in (found.held(), found.largest()))
+    return replace(found, tree=tree, outline=outline)
 
 
 def _likeliest(share: csr_array, overlapping: bool) -> tuple[Integers, Integers, Floats]:

@@ -3,8 +3,9 @@
 K leaves sit at time 0. While n lineages remain, a pair chosen evenly merges at rate n(n − 1)/2. The root's
 profile is Normal(0, ROOT_VARIANCE · Φ), and each branch adds Normal(0, its length · Φ).
 
-Once the profiles are whitened by Φ, what the leaves below a node say about it is a *message*: a mean per run
-and one variance. Nodes are numbered leaves first, then merges in the order of their times.
+Once the profiles are whitened by Φ, what the leaves below a node say about it is a *message*: a mean and a
+variance per run. A leaf's own message has a variance, its *blur*, which is 0 if its profile is given. Nodes
+are numbered leaves first, then merges in the order of their times.
 """
 
 from typing import NamedTuple
@@ -37,52 +38,53 @@ class Messages(NamedTuple):
     mean: Floats  # nodes × runs
     variance: Floats
     contrast: Floats  # a row per merge and one for the root: under the model, independent Normal(0, Φ)
-    contrast_variance: Floats  # by whose root each row was divided
+    contrast_variance: Floats  # by whose root each was divided
+
+
+def pass_up(tree: Tree, leaves: Floats, blur: Floats | float = 0.0) -> Messages:
+    """Felsenstein's pruning. With no blur it is linear in the leaves, so they need not be whitened."""
+    mean, variance = np.empty((2, 2 * len(leaves) - 1, leaves.shape[1]))
+    mean[: len(leaves)], variance[: len(leaves)] = leaves, blur
+    return _merge_messages(tree.children, tree.node_times(), mean, variance)
 
 
 @njit(cache=True, error_model="numpy")
-def pass_up(tree: Tree, leaves: Floats) -> Messages:
-    """Felsenstein's pruning. It is linear in the leaves, so they need not be whitened."""
-    count, runs = leaves.shape
-    mean, variance, time = np.empty((2 * count - 1, runs)), np.zeros(2 * count - 1), np.zeros(2 * count - 1)
-    mean[:count], time[count:] = leaves, tree.merge_time
-    contrast, total = np.empty((count, runs)), np.empty(count)
+def _merge_messages(children: Integers, time: Floats, mean: Floats, variance: Floats) -> Messages:
+    count, runs = len(children) + 1, mean.shape[1]
+    contrast, total = np.empty((count, runs)), np.empty((count, runs))
     for j in range(count - 1):
-        node, a, b = count + j, tree.children[j, 0], tree.children[j, 1]
-        left, right = variance[a] + (time[node] - time[a]), variance[b] + (time[node] - time[b])
-        total[j] = left + right
-        variance[node], share, unit = left * right / total[j], left / total[j], total[j] ** -0.5
+        node, a, b = count + j, children[j, 0], children[j, 1]
         for n in range(runs):
-            gap = mean[b, n] - mean[a, n]
-            mean[node, n], contrast[j, n] = mean[a, n] + share * gap, unit * gap
+            left, right = variance[a, n] + (time[node] - time[a]), variance[b, n] + (time[node] - time[b])
+            total[j, n], gap = left + right, mean[b, n] - mean[a, n]
+            share = left / (left + right)
+            mean[node, n], variance[node, n] = mean[a, n] + share * gap, share * right
+            contrast[j, n] = gap / np.sqrt(left + right)
     total[-1] = variance[-1] + ROOT_VARIANCE
     contrast[-1] = mean[-1] / np.sqrt(total[-1])
     return Messages(mean, variance, contrast, total)
 
 
-@njit(cache=True, error_model="numpy")
 def pass_down(tree: Tree, messages: Messages, noise: Floats) -> Floats:
-    """Every node's profile given the leaves. `noise` is Normal(0, Φ) per merge for a draw, 0 for the mean."""
-    count, nodes = len(tree.children) + 1, messages.mean.copy()
-    above = np.full(len(nodes), -1)
-    for j in range(count - 2, -1, -1):
-        node, parent = count + j, above[count + j]
-        above[tree.children[j, 0]] = above[tree.children[j, 1]] = node
-        branch = ROOT_VARIANCE if parent < 0 else tree.merge_time[parent - count] - tree.merge_time[j]
-        share = messages.variance[node] / (messages.variance[node] + branch)
-        sd = np.sqrt(share * branch)
+    """Every node's profile given the leaves. `noise` is Normal(0, Φ) per node for a draw, 0 for the mean."""
+    return _descend(tree.parents(), tree.node_times(), messages.mean.copy(), messages.variance, noise)
+
+
+@njit(cache=True, error_model="numpy")
+def _descend(parents: Integers, time: Floats, nodes: Floats, variance: Floats, noise: Floats) -> Floats:
+    for node in range(len(nodes) - 1, -1, -1):
+        parent = parents[node]
+        branch = ROOT_VARIANCE if parent < 0 else time[parent] - time[node]
+        origin = np.zeros(nodes.shape[1]) if parent < 0 else nodes[parent]
         for n in range(nodes.shape[1]):
-            origin = 0.0 if parent < 0 else nodes[parent, n]
-            nodes[node, n] += share * (origin - nodes[node, n]) + sd * noise[j, n]
+            share = variance[node, n] / (variance[node, n] + branch)
+            nodes[node, n] += share * (origin[n] - nodes[node, n]) + np.sqrt(share * branch) * noise[node, n]
     return nodes
 
 
 def log_likelihood(messages: Messages) -> float:
     """Of whitened leaves, with the inner nodes integrated out."""
-    runs = messages.mean.shape[1]
-    return -0.5 * float(
-        (messages.contrast**2).sum() + runs * np.log(2 * np.pi * messages.contrast_variance).sum()
-    )
+    return -0.5 * float((messages.contrast**2 + np.log(2 * np.pi * messages.contrast_variance)).sum())
 
 
 def log_prior(tree: Tree) -> float:

@@ -47,7 +47,7 @@ def redraw_top(
     points = np.vstack([messages.mean[node], np.zeros(leaves.shape[1])])
     forest = Forest(
         distance=np.array([((points - point) ** 2).sum(axis=1) for point in points]),
-        lag=(messages.variance - tree.node_times())[node],
+        lag=(messages.variance[:, 0] - tree.node_times())[node],
         time=float(tree.merge_time[kept - 1]) if kept else 0.0,
         runs=leaves.shape[1],
         root_variance=ROOT_VARIANCE,
@@ -122,7 +122,7 @@ def _pick_pair(
         mass[index] = widths[index] * np.exp(max(mass[index] - highest, -50.0))
         total += mass[index]
     if uniform >= 0:
-        chosen = min(np.searchsorted(np.cumsum(mass), uniform * total), count - 1)
+        chosen = min(int(np.searchsorted(np.cumsum(mass), uniform * total)), count - 1)
         pair[:] = slots[chosen]
     return np.log(mass[chosen] / total)
 
@@ -147,7 +147,7 @@ def _pick_time(
 def grow(
     forest: Forest, pairs: Integers, times: Floats, held: np.ndarray, start: int, stop: int, uniforms: Floats
 ) -> Floats:
-    """Replay each particle's merges before `start`, propose those up to `stop`, and return the log weights."""
+    """Replay each particle's merges before `start`, propose those up to `stop`, and return log weights."""
     log_weight, origin = np.zeros(len(pairs)), len(forest.lag)
     for p in range(len(pairs)):
         distance, lag, now = np.maximum(forest.distance, 1e-12), forest.lag.copy(), forest.time

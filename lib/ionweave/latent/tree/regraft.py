@@ -11,16 +11,16 @@ from numpy.random import Generator
 from ionweave.latent.model import Floats, Integers
 from ionweave.latent.tree.coalescent import ROOT_VARIANCE, Tree, pass_up, sorted_tree
 
-FAR_SHARE = 0.1  # of the moves, which may land on any branch
-WALK_ON = 0.7  # the others walk from branch to neighbouring branch, and go on with this probability
+FAR_SHARE = 0.25  # of the moves, which may land on any branch
+WALK_ON = 0.85  # the others walk from branch to neighbouring branch, and go on with this probability
 
 
-def regraft(tree: Tree, leaves: Floats, moves: int, rng: Generator) -> Tree:
-    """`leaves` are whitened."""
+def regraft(tree: Tree, leaves: Floats, blur: Floats | float, moves: int, rng: Generator) -> Tree:
+    """`leaves` and their `blur` are whitened."""
     count = len(leaves)
     if count == 1:
         return tree
-    messages, time = pass_up(tree, leaves), tree.node_times()
+    messages, time = pass_up(tree, leaves, blur), tree.node_times()
     children = np.concatenate([np.full((count, 2), -1), tree.children])
     _move(tree.parents(), children, time, messages.mean, messages.variance, ROOT_VARIANCE, moves, rng)
     return sorted_tree(children[count:], time[count:])
@@ -38,7 +38,7 @@ def _move(
     rng: Generator,
 ) -> None:
     nodes = len(parent)
-    path, outside = np.empty(nodes, np.int64), np.empty(mean.shape[1])
+    path, outside = np.empty(nodes, np.int64), np.empty((2, mean.shape[1]))
     for _ in range(moves):
         cut = int(nodes * rng.random())
         joint = parent[cut]
@@ -128,12 +128,11 @@ def _refresh(
     """Recompute the messages from `node` up to the root."""
     while node >= 0:
         a, b = children[node, 0], children[node, 1]
-        left, right = variance[a] + (time[node] - time[a]), variance[b] + (time[node] - time[b])
-        share = left / (left + right)
-        variance[node] = share * right
-        merged, one, other = mean[node], mean[a], mean[b]
-        for n in range(len(merged)):
-            merged[n] = one[n] + share * (other[n] - one[n])
+        to_a, to_b = time[node] - time[a], time[node] - time[b]
+        for n in range(mean.shape[1]):
+            left, right = variance[a, n] + to_a, variance[b, n] + to_b
+            share = left / (left + right)
+            mean[node, n], variance[node, n] = mean[a, n] + share * (mean[b, n] - mean[a, n]), share * right
         node = parent[node]
 
 
@@ -158,24 +157,25 @@ def graft_fit(
         depth += 1
 
     # What all other leaves and the root's prior say about the grafting point.
-    outside[:], spread = 0.0, root_variance
+    centre, spread = outside[0], outside[1]
+    centre[:], spread[:] = 0.0, root_variance
     for step in range(depth, 0, -1):
         node, below = path[step], path[step - 1]
         aside = children[node, 0] + children[node, 1] - below
-        share = spread / (spread + variance[aside] + (time[node] - time[aside]))
-        other = mean[aside]
-        for n in range(len(outside)):
-            outside[n] += share * (other[n] - outside[n])
-        spread = spread * (1 - share) + (time[node] - (at if step == 1 else time[below]))
+        across, down = time[node] - time[aside], time[node] - (at if step == 1 else time[below])
+        for n in range(len(centre)):
+            other = variance[aside, n] + across
+            share = spread[n] / (spread[n] + other)
+            centre[n] += share * (mean[aside, n] - centre[n])
+            spread[n] = share * other + down
 
-    lower, own = variance[branch] + (at - time[branch]), variance[cut] + (at - time[cut])
-    share = lower / (lower + spread)
-    total, squares, size = own + share * spread, 0.0, 0.0
-    for n in range(len(outside)):
-        squares += (mean[cut, n] - mean[branch, n] - share * (outside[n] - mean[branch, n])) ** 2
-        size += mean[branch, n] ** 2
-    fit = squares / total + len(outside) * np.log(total)
-    if depth == 0:  # a new root is further from the old one's leaves
-        new, old = lower + root_variance, variance[branch] + root_variance
-        fit += size * (1 / new - 1 / old) + len(outside) * np.log(new / old)
+    fit = 0.0
+    for n in range(len(centre)):
+        lower, own = variance[branch, n] + (at - time[branch]), variance[cut, n] + (at - time[cut])
+        share = spread[n] / (lower + spread[n])
+        total = own + share * lower
+        fit += (mean[cut, n] - centre[n] - share * (mean[branch, n] - centre[n])) ** 2 / total + np.log(total)
+        if depth == 0:  # a new root is further from the old one's leaves
+            new, old = lower + root_variance, variance[branch, n] + root_variance
+            fit += mean[branch, n] ** 2 * (1 / new - 1 / old) + np.log(new / old)
     return -fit / 2

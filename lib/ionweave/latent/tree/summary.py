@@ -1,6 +1,7 @@
 """One tree out of many draws, with the support of its clades."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,36 +10,54 @@ from ionweave.latent.tree.coalescent import Tree, pass_down, pass_up
 from ionweave.mcmc.streams import stream
 
 
+class TreeDraws(NamedTuple):
+    """Each has a row per draw."""
+
+    children: Integers
+    merge_time: Floats
+    fit: Floats  # the log marginal likelihood
+
+
 @dataclass(frozen=True)
 class TreeSummary:
-    tree: Tree
-    support: Floats  # per merge: the share of the drawn trees that have its set of leaves
+    leaves: Integers  # which of the drawn trees' leaves it has
+    tree: Tree  # the root is at time 1
+    support: Floats  # per merge: the share of the draws in which its leaves are a clade among `leaves`
     node_profile: Floats  # merges × runs
 
     def leaf_counts(self) -> Integers:
-        """Per node."""
-        return _sum_leaves(self.tree.children[None], np.ones(len(self.support) + 1, np.int64))[0]
+        """Per merge."""
+        return _sum_leaves(self.tree.children[None], np.ones_like(self.leaves))[0, len(self.leaves) :]
 
 
-def summarise_trees(
-    children: Integers, merge_time: Floats, fit: Floats, profile: Floats, scale: Floats
-) -> TreeSummary:
-    """The draw of the highest marginal likelihood `fit`. The first three arguments have a row per draw.
+def summarise_trees(draws: TreeDraws, profile: Floats, leaves: Integers) -> TreeSummary:
+    """The draw that fits best, pruned to `leaves`, which must be sorted.
 
-    A node's profile is its mean given the leaves' mean `profile`, at the mean `scale` of the leaves below it.
+    A node's profile is its mean given the leaves' `profile`, at the mean size of the leaves below it.
     """
-    best, count = int(fit.argmax()), len(profile)
-    tree = Tree(children[best], merge_time[best])
+    best, count = int(draws.fit.argmax()), len(profile)
     # A clade is known by the sum of its leaves' random numbers, which overflows into a hash.
-    clades = _sum_leaves(children, stream(0, "clades").integers(2**63, size=count, dtype=np.uint64))[
-        :, count:
-    ]
-    known, times_seen = np.unique(clades, return_counts=True)
-    support = times_seen[np.searchsorted(known, clades[best])] / len(children)
+    numbers = np.zeros(count, np.uint64)
+    numbers[leaves] = stream(0, "clades").integers(1, 2**63, size=len(leaves), dtype=np.uint64)
+    clades = _sum_leaves(draws.children, numbers)
+    forks = (clades[np.arange(len(clades))[:, None, None], draws.children] != 0).all(axis=2)
+    known, times_seen = np.unique(clades[:, count:][forks], return_counts=True)
+    own = clades[best, count:][forks[best]]
 
-    nodes = pass_down(tree, pass_up(tree, profile / scale[:, None]), np.zeros((count - 1, profile.shape[1])))
-    total, leaves = (_sum_leaves(tree.children[None], x)[0] for x in (scale, np.ones(count)))
-    return TreeSummary(tree, support, (nodes * (total / leaves)[:, None])[count:])
+    node_of = {clade: node for node, clade in enumerate([*numbers[leaves], *own])}
+    pairs = [node_of[clade] for clade in clades[best, draws.children[best, forks[best]]].ravel()]
+    tree = Tree(np.array(pairs, np.int64).reshape(-1, 2), draws.merge_time[best, forks[best]])
+
+    size = np.sqrt((profile[leaves] ** 2).mean(axis=1)) + 1e-9
+    messages = pass_up(tree, profile[leaves] / size[:, None])
+    total, below = (_sum_leaves(tree.children[None], x)[0] for x in (size, np.ones(len(leaves))))
+    nodes = pass_down(tree, messages, np.zeros_like(messages.mean)) * (total / below)[:, None]
+    return TreeSummary(
+        leaves=leaves,
+        tree=Tree(tree.children, tree.merge_time / tree.node_times()[-1]),
+        support=times_seen[np.searchsorted(known, own)] / len(clades),
+        node_profile=nodes[len(leaves) :],
+    )
 
 
 def _sum_leaves(children: Integers, values: np.ndarray) -> np.ndarray:

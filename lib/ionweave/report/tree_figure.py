@@ -1,0 +1,99 @@
+"""The largest metaproteins in one figure: their tree, their profiles and where their ions come from."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ionweave.latent.metaproteins.summary import Metaproteins
+from ionweave.latent.tree.summary import TreeSummary
+from ionweave.report.figures import COLOURS, GREY, MOST_IN_LEGEND, address, drawing, short
+from ionweave.study.names import natural_key
+
+SUPPORTED = 0.5
+KINDS = {
+    "as_annotated": ("Annotated with it", COLOURS[0]),
+    "from_others": ("From other proteins", COLOURS[4]),
+    "unidentified": ("Unidentified", COLOURS[2]),
+    "left": ("Annotated with it, but left", GREY),
+}
+
+
+def metaprotein_overview(found: Metaproteins, groups: Sequence[str]) -> str:
+    """`groups` labels the sheet's runs."""
+    outline, shown = found.outline, found.largest()
+    order = _leaf_order(outline) if outline else np.argsort(-found.count_ions()[shown], kind="stable")
+    with drawing(10, 2 + 0.15 * len(shown)) as figure:
+        widths = [2, 4, 2] if outline else [4, 2]
+        *first, middle, last = figure.subplots(1, len(widths), width_ratios=widths)
+        if outline:
+            _dendrogram(first[0], outline, order)
+        _heatmap(middle, found, shown[order], groups)
+        _composition(last, found, shown[order])
+        for axes in (*first, middle, last):
+            axes.set(ylim=(len(shown) - 0.5, -0.5), yticks=[])
+            axes.spines["left"].set_visible(False)
+        middle.set_yticks(range(len(shown)), [short(found.names[k]) for k in shown[order]], fontsize=7)
+        return address(figure)
+
+
+def _leaf_order(summary: TreeSummary) -> np.ndarray:
+    below = [[leaf] for leaf in range(len(summary.leaves))]
+    for a, b in summary.tree.children:
+        below.append(below[a] + below[b])
+    return np.array(below[-1])
+
+
+def _dendrogram(axes: Axes, summary: TreeSummary, order: np.ndarray) -> None:
+    height, place = np.sqrt(summary.tree.node_times()), np.argsort(order).tolist()
+    for (a, b), support in zip(summary.tree.children, summary.support, strict=True):
+        node, sure = len(place), support >= SUPPORTED
+        place.append((place[a] + place[b]) / 2)
+        axes.plot(
+            height[[a, node, node, b]],
+            [place[a], place[a], place[b], place[b]],
+            c="k" if sure else GREY,
+            lw=0.9,
+        )
+        if sure and node < len(height) - 1:
+            axes.annotate(
+                f"{100 * support:.0f}",
+                (height[node], place[node]),
+                (-2, 2),
+                textcoords="offset points",
+                ha="right",
+                fontsize=6,
+                color=COLOURS[1],
+            )
+    axes.set(xlim=(1.03, 0), xlabel="√height (root = 1)")
+
+
+def _heatmap(axes: Axes, found: Metaproteins, rows: np.ndarray, groups: Sequence[str]) -> None:
+    labels = [groups[run] for run in found.runs]
+    columns = sorted(range(len(labels)), key=lambda n: (natural_key(labels[n]), found.runs[n]))
+    values = found.profile[np.ix_(rows, columns)]
+    reach = max(float(np.quantile(np.abs(values), 0.98)), 0.1)
+    image = axes.imshow(values, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto", interpolation="none")
+    axes.figure.colorbar(
+        image, ax=axes, location="top", shrink=0.6, aspect=30, pad=0.01, label="Profile (log2)"
+    )
+    size = {label: len(list(runs)) for label, runs in groupby(labels[n] for n in columns)}
+    axes.set(xticks=[], xlabel="Runs, by condition" if len(size) > 1 else "Runs")
+    if 1 < len(size) <= MOST_IN_LEGEND:
+        ends = np.cumsum(list(size.values())) - 0.5
+        axes.set_xticks(
+            ends - np.array(list(size.values())) / 2, map(short, size), rotation=90 * (len(size) > 6)
+        )
+        axes.vlines(ends[:-1], -0.5, len(rows) - 0.5, "k", lw=0.6)
+
+
+def _composition(axes: Axes, found: Metaproteins, rows: np.ndarray) -> None:
+    start = np.zeros(len(rows))
+    for kind, count in found.composition().items():
+        if count[rows].any():
+            axes.barh(range(len(rows)), count[rows], left=start, label=KINDS[kind][0], color=KINDS[kind][1])
+            start = start + count[rows]
+    axes.set_xlabel("Ions")
+    if start.any():
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=7)

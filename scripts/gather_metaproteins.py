@@ -1,0 +1,50 @@
+"""Match the metaprotein chains, and then pool and diagnose them."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ionweave.latent.metaproteins.matching import match_chains
+from ionweave.latent.metaproteins.problem import Problem
+from ionweave.latent.metaproteins.summary import pool_metaproteins
+from ionweave.launch.logs import log_to
+from ionweave.mcmc.diagnostics import Convergence, convergence
+from ionweave.mcmc.draws import create_draws
+from ionweave.mcmc.driver import Chain
+from ionweave.normalization.scaling import ScaledStudy
+from ionweave.report import metaprotein_tables as tables
+from ionweave.storage import load, save
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+out, table = snakemake.output, load(snakemake.input.scaled, ScaledStudy).study.table
+problem = load(snakemake.input.problem, Problem)
+chains = match_chains(problem, [load(path, Chain) for path in snakemake.input.chains])
+found = pool_metaproteins(problem, chains)
+save(out.found, found)
+
+profile = np.stack([chain.draws["profile"][..., np.argsort(problem.runs)] for chain in chains])
+rhat, ess = convergence(profile)
+save(out.convergence, Convergence(rhat[found.held()], ess[found.held()]))
+
+coords = {
+    "metaprotein": found.names,
+    "sample": [table.runs[run] for run in np.sort(problem.runs)],
+    "ion": [table.ions[row] for row in problem.rows],
+}
+further = {"protein": ("ion",), "factors": (), "concentration": (), "tree_fit": ()}
+further = {name: axes for name, axes in further.items() if name in chains[0].draws}
+variables = {"profile": ("metaprotein", "sample"), **further}
+with create_draws(out.posterior, "metaproteins", len(chains), profile.shape[1], coords, variables) as stored:
+    stored["profile"][...] = profile
+    for name in further:
+        stored[name][...] = np.stack([chain.draws[name] for chain in chains])
+
+tables.write_metaproteins(out.matrix, found, table.runs)
+tables.write_assignments(out.assignments, found, table)
+tables.write_metaprotein_support(out.support, found, rhat.max(axis=1))
+tables.write_measures(out.measures, found)
+if found.tree:
+    tables.write_tree(out.tree, out.nodes, out.node_profiles, found, table.runs)
