@@ -4,10 +4,11 @@ import sys
 
 from harness import OUT, SHARED
 from null_splits import null_splits
+from shared_variation import shared_variation
 from simulations import simulations
 from spike_ins import accuracy, speed
 
-BENCHMARKS = {run.__name__: run for run in (accuracy, speed, null_splits, simulations)}
+BENCHMARKS = {run.__name__: run for run in (accuracy, speed, null_splits, shared_variation, simulations)}
 
 if __name__ == "__main__":
     if not (SHARED / "score.py").exists():

@@ -32,6 +32,8 @@ differential:
   # Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
   contrasts: null
   min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
+  # Take out of each contrast what proteins share and chance dealt unevenly to the conditions.
+  shared_variation: true
 
 metaproteins:
   enabled: auto     # true or false; auto runs it from 12 runs, if the table names proteins

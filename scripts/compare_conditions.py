@@ -20,7 +20,11 @@ design, warnings = build_design(sheet, asked["formula"], asked["contrasts"])
 print(*warnings, sep="\n")
 assert design is not None, "the rule is asked for only where something can be tested"
 
-settings = Settings(asked["min_change"], recentre=snakemake.params.scaling != "none")
+settings = Settings(
+    asked["min_change"],
+    recentre=snakemake.params.scaling != "none",
+    shared_variation=asked["shared_variation"],
+)
 differences = compare_conditions(load(snakemake.input.evidence, Evidence), design, settings)
 save(snakemake.output.differences, differences)
 write_differences(snakemake.output.table, differences, load(snakemake.input.abundances, Abundances).proteins)

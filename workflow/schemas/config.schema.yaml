@@ -63,6 +63,7 @@ properties:
           description: a pair of condition and reference inside a list, as in [[treated, control]]
           items: {type: string, minLength: 1, description: the name of a condition}
       min_change: {type: number, minimum: 0, description: "a log2 change, 0 or more"}
+      shared_variation: {type: boolean, description: true or false}
 
   metaproteins:
     type: object

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ionweave.biology.calls import q_values, summarise_contrasts
 from ionweave.biology.changes import find_patterns, fit_change_prior, unchanged_centre
 from ionweave.biology.effects import condition_basis
-from ionweave.biology.likelihood import effect_likelihoods
+from ionweave.biology.likelihood import Scenarios, effect_likelihoods
 from ionweave.study.design import Design
 from ionweave.study.differences import FLAGS, Differences
 from ionweave.study.evidence import Evidence
@@ -18,22 +18,22 @@ from ionweave.study.evidence import Evidence
 class Settings:
     min_change: float = 0.1
     recentre: bool = True  # whether most proteins can be taken as unchanged, as run scaling takes them
+    shared_variation: bool = True  # whether factors that proteins share are taken out of the contrasts
 
 
 def compare_conditions(evidence: Evidence, design: Design, settings: Settings) -> Differences:
-    scenarios, learned = effect_likelihoods(evidence, design)
+    own, adjusted, trust, learned = effect_likelihoods(
+        evidence, design, settings.shared_variation, settings.recentre
+    )
     known = evidence.ions >= 0.5
-    likeliest = scenarios.likeliest()[known]
     if settings.recentre:
-        centre = unchanged_centre(scenarios.effect[likeliest], scenarios.covariance[likeliest])
-        # The centre is itself an estimate, about as good as a median. That matters with few proteins.
-        typical = np.median(np.trace(scenarios.covariance[likeliest], axis1=1, axis2=2)) / len(centre)
-        doubt = np.pi / 2 * typical / known.sum() * np.eye(len(centre))
-        scenarios = scenarios._replace(
-            effect=scenarios.effect - centre, covariance=scenarios.covariance + doubt
-        )
-    effect, covariance = scenarios.moments()
-    patterns = find_patterns(effect[known], scenarios.covariance[likeliest])
+        own = _recentred(own, known)
+        adjusted = None if adjusted is None else _recentred(adjusted, known)
+    effect, covariance = own.moments()
+    scenarios = own if adjusted is None else own.mixed_with(adjusted, trust)
+    patterns = find_patterns(
+        scenarios.moments()[0][known], scenarios.covariance[scenarios.likeliest()[known]]
+    )
     prior = fit_change_prior(scenarios, patterns, known)
 
     basis = condition_basis(len(design.conditions))
@@ -55,6 +55,15 @@ def compare_conditions(evidence: Evidence, design: Design, settings: Settings) -
         flag=flag,
         learned=learned,
     )
+
+
+def _recentred(scenarios: Scenarios, known: NDArray[np.bool_]) -> Scenarios:
+    likeliest = scenarios.likeliest()[known]
+    centre = unchanged_centre(scenarios.effect[likeliest], scenarios.covariance[likeliest])
+    # The centre is itself an estimate, about as good as a median. That matters with few proteins.
+    typical = np.median(np.trace(scenarios.covariance[likeliest], axis1=1, axis2=2)) / len(centre)
+    doubt = np.pi / 2 * typical / known.sum() * np.eye(len(centre))
+    return scenarios._replace(effect=scenarios.effect - centre, covariance=scenarios.covariance + doubt)
 
 
 def _flags(evidence: Evidence, design: Design) -> NDArray[np.int64]:

@@ -17,6 +17,7 @@ from ionweave.biology.effects import Fits, Floats, condition_basis, sum_rows
 from ionweave.biology.ion_shifts import FEWEST_IONS, SHIFT_SIZES, fit_profiles, fit_shifts
 from ionweave.biology.mixtures import fit_weights, fit_weights_by_stratum, responsibilities
 from ionweave.biology.replicates import candidate_sds, condition_spreads, fit_design
+from ionweave.biology.shared import fit_with_factors
 from ionweave.study.design import Design
 from ionweave.study.evidence import Evidence
 
@@ -53,9 +54,28 @@ class Scenarios(NamedTuple):
         order = np.lexsort((-self.weight, self.protein))
         return order[np.unique(self.protein, return_index=True)[1]]
 
+    def mixed_with(self, other: "Scenarios", share: Floats) -> "Scenarios":
+        """The mixture in which `other` has each protein's `share` of the weight."""
+        protein, weight, effect, covariance = Scenarios._make(
+            map(np.concatenate, zip(self, other, strict=True))
+        )
+        weight *= np.append(1 - share[self.protein], share[other.protein])
+        order = np.argsort(protein, kind="stable")
+        return _merge(
+            protein[order], np.outer(weight[order], ARTEFACT_SDS == 0), effect[order], covariance[order]
+        )
 
-def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, dict[str, float]]:
-    """The scenarios, and the typical sizes in log2 of what was learned on the way."""
+
+class Likelihoods(NamedTuple):
+    own: Scenarios  # from each protein's own data
+    adjusted: Scenarios | None  # with the variation that proteins share taken out
+    trust: Floats  # per protein: the weight that `adjusted` deserves
+    learned: dict[str, float]  # see Differences
+
+
+def effect_likelihoods(
+    evidence: Evidence, design: Design, shared_variation: bool, recentre: bool
+) -> Likelihoods:
     runs = design.runs
     evidence = replace(
         evidence,
@@ -66,15 +86,15 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     coding = condition_basis(len(design.conditions))[design.condition]
     profiles, residual = fit_profiles(evidence)
     shifts = fit_shifts(evidence, profiles, residual, coding)
-    fits = fit_design(profiles, design, coding, condition_spreads(profiles, design, coding))
+    spread = condition_spreads(profiles, design, coding)
+    fits = fit_design(profiles, design, coding, spread)
     known = evidence.ions >= 0.5
 
-    stratum, strata = np.searchsorted(ION_STRATA, evidence.ions), len(ION_STRATA) + 1
-    fit_prior = fit_weights_by_stratum(fits.log_likelihood[known], stratum[known], strata)[stratum]
+    fit_prior = _variation_prior(fits, evidence.ions, known)
     fit_weight = responsibilities(fits.log_likelihood, fit_prior)
 
     # A lone ion cannot show its own shift, so it takes the weights of proteins with two.
-    stratum = np.maximum(stratum, 1)
+    stratum = np.maximum(np.searchsorted(ION_STRATA, evidence.ions), 1)
     several = evidence.ions > ION_STRATA[0]
     shift_prior = _shift_weights(shifts.log_likelihood[several], stratum[several])[stratum]
     shift_weight = responsibilities(shifts.log_likelihood, shift_prior)
@@ -89,8 +109,30 @@ def effect_likelihoods(evidence: Evidence, design: Design) -> tuple[Scenarios, d
     unseen = (evidence.ions < FEWEST_IONS) / (np.bincount(stratum)[stratum] + sizes) * sizes / len(sds)
     wild = (fit_prior + unseen[:, None]) * (sds > WILD * np.sqrt(sample_sd**2 + 1 / depth)[:, None])
     artefact_weight = _artefact_weights(SHARED_SHIFT * ion_shift, wild, design, coding)
-    learned = {"ion_shift_sd": ion_shift, "sample_sd": sample_sd}
-    return _combine(fits, fit_weight, shifts, shift_weight, artefact_weight), learned
+    own = _combine(fits, fit_weight, shifts, shift_weight, artefact_weight)
+
+    shared = None
+    if shared_variation:
+        shared = fit_with_factors(profiles, design, coding, spread, fit_weight @ sds, known, recentre)
+    learned = {
+        "ion_shift_sd": ion_shift,
+        "sample_sd": sample_sd,
+        "shared_factors": shared.factors if shared else 0,
+        "shared_variance_removed": shared.removed if shared else 0.0,
+    }
+    if shared is None:
+        return Likelihoods(own, None, np.zeros(len(known)), learned)
+    fit_weight = responsibilities(
+        shared.fits.log_likelihood, _variation_prior(shared.fits, evidence.ions, known)
+    )
+    adjusted = _combine(shared.fits, fit_weight, shifts, shift_weight, artefact_weight)
+    return Likelihoods(own, adjusted, shared.trust, learned)
+
+
+def _variation_prior(fits: Fits, ions: Floats, known: NDArray[np.bool_]) -> Floats:
+    """Proteins × candidates: the weights among proteins with about as many ions."""
+    stratum = np.searchsorted(ION_STRATA, ions)
+    return fit_weights_by_stratum(fits.log_likelihood[known], stratum[known], len(ION_STRATA) + 1)[stratum]
 
 
 def _shift_weights(log_likelihood: Floats, stratum: NDArray[np.int64]) -> Floats:

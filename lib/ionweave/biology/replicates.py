@@ -54,19 +54,33 @@ def condition_spreads(profiles: Profiles, design: Design, coding: Floats) -> Flo
     return spread / np.exp(np.log(spread)[design.condition].mean())
 
 
-def fit_design(profiles: Profiles, design: Design, coding: Floats, spread: Floats) -> Fits:
-    """Generalised least squares, in time linear in the runs. `spread` is each condition's factor on τ."""
+def fit_design(
+    profiles: Profiles,
+    design: Design,
+    coding: Floats,
+    spread: Floats,
+    scores: Floats | None = None,
+    loading_variance: Floats | None = None,
+) -> Fits:
+    """Generalised least squares, in time linear in the runs. `spread` is each condition's factor on τ.
+
+    `scores` (runs × factors) are further covariates, whose coefficients have normal priors with the
+    variances in `loading_variance` (proteins × factors).
+    """
     covariates = design.covariates - design.covariates.mean(axis=0)
     columns = np.column_stack([coding, np.ones(len(coding)), covariates])
+    ridge = np.zeros((len(profiles.value), columns.shape[1]))
+    if scores is not None and loading_variance is not None:
+        columns, ridge = np.hstack([columns, scores]), np.hstack([ridge, 1 / loading_variance])
     step = max(VALUES_AT_ONCE // columns.size, 1)
     parts = [
-        _fit_some(Profiles._make(field[k : k + step] for field in profiles), columns, design, spread)
-        for k in range(0, len(profiles.value), step)
+        _fit_some(Profiles._make(field[some] for field in profiles), columns, ridge[some], design, spread)
+        for some in (slice(k, k + step) for k in range(0, len(ridge), step))
     ]
     return Fits(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
 
-def _fit_some(profiles: Profiles, columns: Floats, design: Design, spread: Floats) -> Fits:
+def _fit_some(profiles: Profiles, columns: Floats, ridge: Floats, design: Design, spread: Floats) -> Fits:
     (value, precision), size = profiles, len(spread) - 1
     # Runs × proteins × (the design's columns, then the profile).
     rows = np.dstack(
@@ -78,7 +92,7 @@ def _fit_some(profiles: Profiles, columns: Floats, design: Design, spread: Float
     if design.subject is not None:
         subject[design.unit] = design.subject
 
-    fits = []
+    fits, prior = [], ridge[:, None] * np.eye(columns.shape[1])
     for sample_sd, subject_sd in candidate_sds(design):
         sample_ratio = 1 + (sample_sd * sample_spread) ** 2 * sample_precision
         within_subjects, subjects, subject_precision = _pool(
@@ -86,7 +100,7 @@ def _fit_some(profiles: Profiles, columns: Floats, design: Design, spread: Float
         )
         subject_ratio = 1 + subject_sd**2 * subject_precision
         gram = within_samples + within_subjects + _gram(subjects, subject_precision / subject_ratio)
-        fit = solve_flat(gram[:, :-1, :-1], gram[:, :-1, -1])
+        fit = solve_flat(gram[:, :-1, :-1] + prior, gram[:, :-1, -1])
         misfit = gram[:, -1, -1] + np.log(sample_ratio).sum(axis=0) + np.log(subject_ratio).sum(axis=0)
         fits.append(
             Fits(fit.effect[:, :size], fit.covariance[:, :size, :size], fit.log_likelihood - misfit / 2)

@@ -28,4 +28,7 @@ class Differences:
     plain_log2fc: NDArray[np.float64]  # from the protein's own data, with no prior on changes
     plain_se: NDArray[np.float64]
     flag: NDArray[np.int64]  # an index into FLAGS
-    learned: dict[str, float]  # typical SDs in log2: sample_sd, ion_shift_sd
+    # sample_sd, ion_shift_sd: typical SDs in log2. shared_factors: how many were used, or 0.
+    # shared_variance_removed: the share of a mock contrast's variance that they take out of a typical
+    # well-measured protein.
+    learned: dict[str, float]
