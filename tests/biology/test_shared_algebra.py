@@ -150,6 +150,23 @@ def test_a_protein_has_no_say_in_its_own_correction():
     assert np.abs(np.delete(moved, 7)).max() > 1e-3
 
 
+def test_proteins_unlike_the_teachers_are_hardly_corrected():
+    rng = np.random.default_rng(7)
+    design, coding = design_of(condition="ab" * 8)
+    scores = rng.normal(size=(2, 16))
+    value = rng.normal(size=(100, 2)) @ scores + rng.normal(0, 0.3, (100, 16))
+    precision = np.full(value.shape, 100.0)
+    wild, sparse = 0, 1
+    value[wild] = 30 * (scores[0] + rng.normal(size=16))
+    precision[sparse, 2::2] = 1e-9
+    profiles = Profiles(value / 10, 100 * precision)
+    adjusted = fit_with_factors(profiles, design, coding, np.ones(2), np.ones(100), np.ones(100, bool), True)
+    plain = replicates.fit_design(profiles, design, coding, np.ones(2))
+    assert adjusted.fits.log_likelihood[wild].argmax() == plain.log_likelihood[wild].argmax()
+    assert adjusted.fits.effect[wild, -1] == pytest.approx(plain.effect[wild, -1], abs=0.05)
+    assert adjusted.trust[sparse] < 0.3 * np.median(adjusted.trust)
+
+
 def test_mixing_scenarios_keeps_the_moments_of_the_mixture():
     one, other = (
         Scenarios(np.arange(2), np.ones(2), np.full((2, 1), mean), np.full((2, 1, 1), variance))

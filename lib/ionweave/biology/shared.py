@@ -23,13 +23,14 @@ FOLDS = 10
 FEWEST_TEACHERS = 50
 MOST_TEACHERS = 1500
 LEAST_COMPLETENESS = 0.5
+LARGEST_SIZE = 0.95  # a quantile among the teachers
 REHEARSALS = 8  # per fold
 LEAST_GAIN = 0.05  # the share of a mock contrast's variance that the factors must remove
 
 
 class Adjusted(NamedTuple):
     fits: Fits
-    trust: Floats  # per protein: the probability that what was taken out of its effect is chance
+    trust: Floats  # per protein: the weight that its corrected fit deserves
     factors: int
     removed: float  # the share of the mock contrasts' variance that the factors took out
 
@@ -60,6 +61,9 @@ def fit_with_factors(
     if after > (1 - LEAST_GAIN) * before:
         return None
 
+    # Loadings grow with a protein's variation only over the teachers' range. Beyond it the variation is
+    # mostly the protein's own, and the factors would soak up the residuals that show it.
+    size = np.minimum(variation.size, np.quantile(variation.size[teachers], LARGEST_SIZE))
     parts, trust = [], np.empty(len(known))
     for index in range(FOLDS):
         others = Variation._make(field[teachers[fold[teachers] != index]] for field in variation)
@@ -68,7 +72,7 @@ def fit_with_factors(
         scores = layout.scores(factors.axes, imbalance.axes @ imbalance.mean)
 
         own = fold == index
-        loadings, scale = fit_loadings(variation.residual[own], factors), variation.size[own, None] ** 2
+        loadings, scale = fit_loadings(variation.residual[own], factors), size[own, None] ** 2
         some = Profiles._make(field[own] for field in profiles)
         fits = fit_design(some, design, coding, spread, scores, scale * factors.share)
         covariance = (
@@ -76,6 +80,8 @@ def fit_with_factors(
         )
         parts.append(fits._replace(covariance=covariance * max(after / expected, 1)))
         trust[own] = probability_of_chance(imbalance, loadings.mean)
+    # The rehearsal vouches only for proteins as complete as the teachers.
+    trust *= np.minimum(completeness / LEAST_COMPLETENESS, 1)
     row = np.argsort(np.argsort(fold, kind="stable"))
     fits = Fits(*(np.concatenate(field)[row] for field in zip(*parts, strict=True)))
     return Adjusted(fits, trust, count, float(1 - after / before))
