@@ -11,7 +11,7 @@ LAYERS = [
     {"mcmc"},
     {"readers", "normalization", "latent", "biology", "simulate"},
     {"report"},
-    {"launch"},
+    {"launch", "reproduce"},
     {"cli"},
 ]
 

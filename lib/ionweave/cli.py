@@ -14,10 +14,12 @@ from ionweave.launch.outcome import closing_words
 from ionweave.launch.results import STAGES, Plan, remove_outdated
 from ionweave.launch.snakemake_process import WorkflowFailure, only_run_in, run_workflow
 from ionweave.launch.template import write_template
-from ionweave.launch.validation import check_paths, describe_input, read_plan
+from ionweave.launch.validation import check_folder, check_paths, describe_input, read_plan
 from ionweave.normalization.scaling import scaling_warnings
+from ionweave.project import ROOT
 from ionweave.readers.load import load_study
 from ionweave.report.tables import write_ions
+from ionweave.reproduce.settings import experiment_names, resolve_settings
 from ionweave.storage import replacing
 from ionweave.study.config import resolve_config
 from ionweave.study.errors import InputError
@@ -72,6 +74,21 @@ def _check(options: argparse.Namespace) -> None:
         print(f"Wrote {path}")
 
 
+def _reproduce(options: argparse.Namespace) -> None:
+    from ionweave.reproduce.comparison import RESULTS
+    from ionweave.reproduce.experiments import load_experiment  # slow to import
+
+    settings = resolve_settings(options.name, options.out, options.data, options.set)
+    check_folder(out := Path(settings["out"]))
+    if (out / "provenance.json").exists():
+        raise InputError(f"{out}: holds a study's results. Name another folder with --out.")
+    for warning in load_experiment(settings)[1]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    with only_run_in(out) as lock:
+        run_workflow(settings, options.cores, lock, ROOT / "workflow" / "reproduce.smk")
+    print(f"\n{(out / RESULTS['text']).read_text(encoding='utf-8')}\nResults: {out}")
+
+
 def _init(options: argparse.Namespace) -> None:
     config, sheet = write_template(options.folder)
     print(f"Name your table in {config} and your runs in {sheet}. Then: ionweave run {config}")
@@ -119,8 +136,12 @@ def _parser() -> argparse.ArgumentParser:
     cores = min(
         len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1, MOST_DEFAULT_CORES
     )
-    run = commands.add_parser("run", parents=[study], help="run a study", allow_abbrev=False)
-    run.add_argument("--cores", type=_positive, default=cores, metavar="N", help="jobs at once (%(default)s)")
+    jobs = argparse.ArgumentParser(add_help=False)
+    jobs.add_argument(
+        "--cores", type=_positive, default=cores, metavar="N", help="jobs at once (%(default)s)"
+    )
+
+    run = commands.add_parser("run", parents=[study, jobs], help="run a study", allow_abbrev=False)
     run.add_argument("--until", choices=STAGES, help="the last stage")
     run.add_argument("--ranks", type=_positive, metavar="N", help="MPI ranks for each metaprotein chain")
     run.add_argument("--profile", help=argparse.SUPPRESS)
@@ -130,6 +151,17 @@ def _parser() -> argparse.ArgumentParser:
         "check", parents=[study], help="say what would be read, and fit nothing", allow_abbrev=False
     )
     check.set_defaults(command=_check)
+
+    reproduce = commands.add_parser(
+        "reproduce", parents=[jobs], help="run one of the papers' experiments", allow_abbrev=False
+    )
+    reproduce.add_argument("name", metavar="NAME", help=", ".join(experiment_names()))
+    reproduce.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
+    reproduce.add_argument("--data", type=Path, metavar="DIR", help="the data, for latin-square and relabel")
+    reproduce.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting, such as size=paper"
+    )
+    reproduce.set_defaults(command=_reproduce)
 
     init = commands.add_parser("init", help="write a config and a sample sheet to fill in")
     init.add_argument("folder", type=Path, metavar="DIR")

@@ -1,9 +1,6 @@
 """The checked config, and what the rules need to know before any job runs."""
 
 import json
-import os
-import shlex
-import sys
 from pathlib import Path
 
 from ionweave import __version__
@@ -12,11 +9,6 @@ from ionweave.launch.results import TREE_FILES
 from ionweave.launch.validation import check_paths, read_plan
 from ionweave.study.config import complete_config
 from ionweave.study.errors import InputError
-
-# Snakemake puts the interpreter's path into a shell command without quoting it.
-if shlex.quote(sys.executable) != sys.executable:
-    folder, sys.executable = os.path.split(sys.executable)
-    os.environ["PATH"] = folder + os.pathsep + os.environ["PATH"]
 
 try:
     base = Path(workflow.overwrite_configfiles[-1]).parent if workflow.overwrite_configfiles else Path()

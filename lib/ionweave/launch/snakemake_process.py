@@ -27,6 +27,7 @@ STEPS = {
     "sample_metaproteins": "Sampling the metaproteins (progress is in logs/sample_metaproteins)",
     "gather_metaproteins": "Matching and pooling the metaprotein chains",
     "report": "Writing the report",
+    "sample_trials": "Sampling the replicates (progress is in logs/snakemake.log)",
 }
 _STARTED = re.compile(r"(?:local)?(?:rule|checkpoint) (\w+):")
 _FAILED_LOG = re.compile(r"\s*log: (\S+) \(check log")

@@ -55,9 +55,9 @@ def sample_metaproteins(
     def observe(sampled: Sampled) -> dict[str, np.ndarray]:
         state, parts = sampled
         profile = state.profile * _mean_loading(sampled)[:, None]
-        draw = {
+        draw: dict[str, np.ndarray] = {
             "profile": (profile - (profile @ in_batch)[:, ions.batch]).astype(np.float32),
-            "factors": np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION),
+            "factors": np.array(np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION)),
         }
         if structure.membership == "open":
             draw["concentration"] = parts.shares.concentration[0]

@@ -92,6 +92,16 @@ def log_prior(tree: Tree) -> float:
     return -float(tree.merge_time @ np.arange(len(tree.merge_time), 0, -1))
 
 
+def shared_lengths(tree: Tree) -> Floats:
+    """Leaves × leaves: the length that their paths from the root have in common."""
+    below = [[leaf] for leaf in range(len(tree.children) + 1)]
+    meet = np.zeros((len(below), len(below)))
+    for (a, b), time in zip(tree.children, tree.merge_time, strict=True):
+        meet[np.ix_(np.array(below[a]), np.array(below[b]))] = time
+        below.append(below[a] + below[b])
+    return tree.node_times()[-1] - meet - meet.T
+
+
 def sorted_tree(children: Integers, merge_time: Floats) -> Tree:
     """Renumber merges into the order of their times."""
     count, order = len(children) + 1, np.argsort(merge_time, kind="stable")

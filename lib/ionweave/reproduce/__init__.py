@@ -1,0 +1,1 @@
+"""The papers' experiments. config/studies has each one's sizes and published figures."""

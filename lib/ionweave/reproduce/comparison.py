@@ -1,0 +1,91 @@
+"""Our figures beside the published ones."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ionweave.report.tsv import write_tsv
+from ionweave.reproduce.settings import describe
+from ionweave.study.names import counted
+
+Replicates = Sequence[Mapping[str, Mapping[str, float]]]  # by replicate, case and measure
+
+RESULTS = {"table": "comparison.tsv", "text": "comparison.txt", "replicates": "replicates.tsv"}
+WIDTH = 100
+
+
+class Row(NamedTuple):
+    case: str
+    measure: str
+    ours: float
+    q05: float  # of the replicates
+    q95: float
+    paper: float
+
+
+def compare(name: str, replicates: Replicates) -> list[Row]:
+    """Ours is the median of the replicates, or their mean if the experiment counts events."""
+    experiment, rows = describe(name), []
+    values = defaultdict[tuple[str, str], list[float]](list)
+    for _, case, measure, value in _flatten(replicates):
+        values[case, measure] += [] if np.isnan(value) else [value]
+    for (case, measure), each in values.items():
+        ours, low, high = np.quantile(each or [np.nan], [0.5, 0.05, 0.95])
+        if experiment.get("summary") == "mean" and each:
+            ours = np.mean(each)
+        if len(each) < 2 or set(each) <= {0, 1}:
+            low = high = np.nan
+        rows.append(Row(case, measure, ours, low, high, experiment["published"][case].get(measure, np.nan)))
+    return rows
+
+
+def as_text(settings: Mapping[str, Any], rows: Sequence[Row]) -> str:
+    experiment = describe(settings["name"])
+    cells = [("Case", "Measure", "Ours", "5% to 95%", "Paper")]
+    for before, row in zip([None, *rows], rows, strict=False):
+        ours, low, high, paper = ("" if np.isnan(x) else f"{_rounded(x, 3):g}" for x in row[2:])
+        case = "" if before and before.case == row.case else row.case
+        cells.append((case, row.measure, ours, low and f"{low} to {high}", paper))
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+    size = (
+        f"Size: {settings['size']}. {'Means' if experiment.get('summary') == 'mean' else 'Medians'} of "
+        f"{counted(settings['replicates'], 'replicate')} on {settings['data'] or 'simulated data'}, with "
+        f"{counted(settings['chains'], 'chain')} of {settings['warmup']} + {settings['draws']} draws "
+        f"(thin: {settings['thin']})."
+    )
+    paragraphs = [experiment["title"], size, "\n".join(table), textwrap.fill(experiment["note"], WIDTH)]
+    return "\n\n".join(paragraphs) + "\n"
+
+
+def write_comparison(path: str | Path, rows: Sequence[Row]) -> None:
+    _write(path, Row._fields, rows)
+
+
+def write_replicates(path: str | Path, replicates: Replicates) -> None:
+    _write(path, ("replicate", "case", "measure", "value"), _flatten(replicates))
+
+
+def _flatten(replicates: Replicates) -> list[tuple[int, str, str, float]]:
+    return [
+        (number, case, measure, value)
+        for number, cases in enumerate(replicates)
+        for case, scores in cases.items()
+        for measure, value in scores.items()
+    ]
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _write(path: str | Path, names: Sequence[str], rows: Sequence[tuple]) -> None:
+    columns = [
+        cells if isinstance(cells[0], str) else np.array([_rounded(cell, 6) for cell in cells])
+        for cells in zip(*rows, strict=True)
+    ]
+    write_tsv(path, list(zip(names, columns, strict=True)))

@@ -1,0 +1,50 @@
+"""From an experiment's name and settings to its trials."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from numpy.random import Generator
+
+from ionweave.mcmc.streams import stream
+from ionweave.reproduce import artificial
+from ionweave.reproduce.data import read_amounts, read_data
+from ionweave.reproduce.latin_square import latin_square
+from ionweave.reproduce.relabel import relabel
+from ionweave.reproduce.trial import Trial
+from ionweave.simulate.latent import Size, viral_study
+
+Builder = Callable[[str, Generator], Trial]
+
+SMALL_COHORT = Size(ions=600, runs=48, batches=3, factors=3, proteins=40)
+
+
+def load_experiment(settings: Mapping[str, Any]) -> tuple[Builder, list[str]]:
+    """What builds a case's trial, and the warnings about its data. Bad data are refused here."""
+    name = settings["name"]
+    if not settings["data"]:
+        simulated: dict[str, Builder] = {
+            "d1": partial(artificial.recovery, "D1"),
+            "d2": partial(artificial.recovery, "D2"),
+            "confounding": artificial.confounding,
+            "viral": artificial.viral,
+            "relabel": _relabel_simulated,
+        }
+        return simulated[name], []
+    study = read_data(settings)
+    if name == "relabel":
+        return partial(relabel, study.table, study.sheet), study.warnings
+    return partial(latin_square, study, read_amounts(Path(settings["data"]), study)), study.warnings
+
+
+def trials(settings: Mapping[str, Any], replicate: int) -> Iterator[tuple[str, Trial]]:
+    """Each case starts from the same random numbers, so that cases are compared on the same data."""
+    build, _ = load_experiment(settings)
+    for case in settings["cases"]:
+        yield case, build(case, stream(settings["seed"], settings["name"], replicate))
+
+
+def _relabel_simulated(case: str, rng: Generator) -> Trial:
+    study = viral_study(SMALL_COHORT, 0.0, rng)
+    return relabel(study.table, study.sheet, case, rng)

@@ -1,0 +1,67 @@
+"""Table 3 of Henao et al. (2013): profiles against the known amounts of six proteins."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ionweave.latent.metaproteins.options import PRESETS
+from ionweave.latent.metaproteins.summary import Metaproteins
+from ionweave.latent.model import Floats, Integers
+from ionweave.mcmc.driver import Chain
+from ionweave.reproduce import karp09
+from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
+from ionweave.study.samples import indicators
+from ionweave.study.study import Study
+
+_TREE = replace(PRESETS["lpt"], factors=0)
+MODELS = {
+    "no-tree": replace(PRESETS["slpt"], factors=0),
+    "tree-gamma": _TREE,
+    "tree-wishart": replace(_TREE, covariance="replicates"),
+    "default": PRESETS["default"],
+}
+
+
+def latin_square(study: Study, amounts: Mapping[str, Floats], case: str, rng: Generator) -> Trial:
+    """`amounts` has each protein's log amount per condition, in the sheet's order of conditions."""
+    table, conditions = study.table, study.sheet.column("condition")
+    group = np.array([study.sheet.condition_order.index(name) for name in conditions])
+    truth = np.array(list(amounts.values()))
+    if case == "Karp09":
+        lost = karp09.share_lost_at_random(table.intensity)
+        protein = np.where(np.isfinite(table.intensity).any(axis=1), table.proteins, "")
+
+        def fit(chains: Sequence[Chain]) -> Scores:
+            effects = [
+                karp09.group_effects(table.intensity[protein == name], group, lost) for name in amounts
+            ]
+            return _profile_errors(np.array(effects)[:, group], truth, group)
+
+        return Trial(fit)
+
+    sheet = replace(study.sheet, columns=study.sheet.columns | {"replicate_of": conditions})
+    problem = prepare(table, sheet, MODELS[case], rng)
+
+    def score(found: Metaproteins, chains: Sequence[Chain]) -> Scores:
+        profile = found.profile[[found.names.index(name) for name in amounts]]
+        return _profile_errors(profile, truth, group[found.runs])
+
+    return metaprotein_trial(problem, score)
+
+
+def _profile_errors(profile: Floats, truth: Floats, group: Integers) -> Scores:
+    """With each protein scaled so that its condition means span 0 to 1, as in the paper's Figure 3."""
+
+    def scaled(values: Floats, span: Floats) -> Floats:
+        return (values - span.min(axis=1, keepdims=True)) / np.ptp(span, axis=1, keepdims=True)
+
+    means, truth = profile @ indicators(group) / np.bincount(group), scaled(truth, truth)
+    size = np.abs(scaled(profile, means) - truth[:, group])
+    return {
+        "MSE × 1000": 1000 * np.mean(size**2),
+        "MAE × 100": 100 * size.mean(),
+        "MAB × 10": 10 * size.max(),
+        "MSE of condition means × 1000": 1000 * np.mean((scaled(means, means) - truth) ** 2),
+    }

@@ -1,0 +1,79 @@
+"""Lucas et al. (2012): spoil some annotations, and see whether the ions find their way home."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ionweave.latent.metaproteins.options import PRESETS
+from ionweave.latent.metaproteins.problem import NOISE_NAME
+from ionweave.latent.metaproteins.summary import Metaproteins
+from ionweave.latent.model import Integers
+from ionweave.mcmc.driver import Chain
+from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
+from ionweave.study.ion_table import IonTable, row_means
+from ionweave.study.samples import SampleSheet
+
+RELABELLED = 0.1
+UNLABELLED = 1 / 3
+WELL_OBSERVED = 0.8  # of the runs
+
+
+def own_ions(table: IonTable, least_seen: float = WELL_OBSERVED) -> Integers:
+    """The rows with one protein, and with a value in more than none and at least this share of the runs."""
+    seen, single = (
+        np.isfinite(table.intensity).mean(axis=1),
+        [bool(p) and ";" not in p for p in table.proteins],
+    )
+    return np.flatnonzero((seen > 0) & (seen >= least_seen) & single)
+
+
+def relabel(table: IonTable, sheet: SampleSheet, case: str, rng: Generator) -> Trial:
+    """A case is a preset, or `unlabelled`: the default one, with annotations removed and not changed."""
+    protein, removing = np.array(table.proteins, object), case == "unlabelled"
+    pool = own_ions(table, 0.0 if removing else WELL_OBSERVED)
+    rows = rng.choice(
+        pool, max(round(len(pool) * (UNLABELLED if removing else RELABELLED)), 1), replace=False
+    )
+    names, code = np.unique(protein[pool], return_inverse=True)
+    spoilt = protein.copy()
+    shifted = code[np.searchsorted(pool, rows)] + rng.integers(1, len(names), len(rows))
+    spoilt[rows] = "" if removing else names[shifted % len(names)]
+    options = PRESETS["default" if removing else case]
+    problem = prepare(replace(table, proteins=list(spoilt)), sheet, options, rng)
+
+    def score(found: Metaproteins, chains: Sequence[Chain]) -> Scores:
+        place = np.full(len(protein), NOISE_NAME, object)
+        place[found.assignments.row] = np.array([*found.names, NOISE_NAME])[found.assignments.metaprotein]
+
+        def among(given: np.ndarray, chosen: Integers) -> NDArray[np.bool_]:
+            return np.array([given[row] in place[row].split(";") for row in chosen], bool)
+
+        home, varies = among(protein, rows), _protein_varies(table, sheet, spoilt, rows)
+        return {
+            **({} if removing else {"left the wrong protein": 1 - among(spoilt, rows).mean()}),
+            "joined their own": home.mean(),
+            "joined their own, if it varies": home[varies].mean() if varies.any() else np.nan,
+            "went to noise": np.mean(place[rows] == NOISE_NAME),
+            "untouched ions that stayed": among(protein, np.setdiff1d(pool, rows)).mean(),
+        }
+
+    return metaprotein_trial(problem, score)
+
+
+def _protein_varies(
+    table: IonTable, sheet: SampleSheet, spoilt: np.ndarray, rows: Integers
+) -> NDArray[np.bool_]:
+    """Whether the mean of the ions left to its protein explains half of an ion's variance within batches."""
+    centred, batch = table.intensity.copy(), sheet.batches()
+    for code in np.unique(batch):
+        centred[:, batch == code] -= row_means(centred[:, batch == code])[:, None]
+    varies = []
+    for row in rows:
+        profile = row_means(centred[spoilt == table.proteins[row]].T)
+        both = np.isfinite(profile + centred[row])
+        ion, profile = centred[row, both], profile[both]
+        varies.append(ion @ profile > np.sqrt((ion @ ion) * (profile @ profile) / 2))
+    return np.array(varies)

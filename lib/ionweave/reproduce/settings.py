@@ -1,0 +1,60 @@
+"""An experiment's file in config/studies, and the user's changes to its settings."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ionweave.project import ROOT
+from ionweave.study.errors import InputError
+from ionweave.study.layers import lay_over
+from ionweave.study.names import listing, suggestion
+from ionweave.study.settings_text import parse_override, read_settings
+
+STUDIES = ROOT / "config" / "studies"
+
+
+def experiment_names() -> list[str]:
+    return sorted(path.stem for path in STUDIES.glob("*.yaml"))
+
+
+def describe(name: str) -> dict[str, Any]:
+    if name not in (names := experiment_names()):
+        raise InputError(
+            f'There is no experiment "{name}".{suggestion(name, names)} Choose from: {listing(names)}.'
+        )
+    return read_settings(STUDIES / f"{name}.yaml")[0]
+
+
+def resolve_settings(name: str, out: Path, data: Path | None, overrides: Sequence[str]) -> dict[str, Any]:
+    """The settings of the chosen size, with the KEY=VALUE overrides laid over them."""
+    experiment, asked = describe(name := name.lower()), dict[str, Any]()
+    for override in overrides:
+        lay_over(asked, parse_override(override), "reproduce", f"--set {override}")
+    size = asked.get("size", "quick")
+    settings = {
+        "seed": 1,
+        "cases": list(experiment["published"]),
+        "normalization": {"scaling": experiment.get("scaling", "auto")},
+        **experiment["sizes"][size],
+        **asked,
+    }
+    _check(name, experiment, settings["cases"], data)
+    return settings | {
+        "name": name,
+        "size": size,
+        "out": str(out.resolve()),
+        "data": data and str(data.resolve()),
+    }
+
+
+def _check(name: str, experiment: Mapping[str, Any], cases: Sequence[str], data: Path | None) -> None:
+    known = experiment["published"]
+    if unknown := [case for case in cases if case not in known]:
+        raise InputError(f'cases: {name} has no case "{unknown[0]}". Choose from: {", ".join(known)}.')
+    if data and "data" not in experiment:
+        raise InputError(f"--data: {name} simulates its own data. Leave the option out.")
+    if not data and experiment.get("data") == "needed":
+        raise InputError(
+            f"{name} needs --data DIR: a folder with ions.tsv, samples.tsv and truth.tsv. "
+            "docs/reproduce.md says where the data are from."
+        )

@@ -1,0 +1,57 @@
+"""The unit of every experiment: one case on one replicate's data."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from numpy.random import Generator
+
+from ionweave.latent.block import Calibration
+from ionweave.latent.calibrate import calibrate
+from ionweave.latent.metaproteins.chain import Sampled, plan_schedule, sample_metaproteins
+from ionweave.latent.metaproteins.matching import match_chains
+from ionweave.latent.metaproteins.options import Options
+from ionweave.latent.metaproteins.problem import Problem, make_problem
+from ionweave.latent.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.latent.packs import modelled_data
+from ionweave.mcmc.driver import Chain, Quantities
+from ionweave.study.graph import build_graph
+from ionweave.study.ion_table import IonTable
+from ionweave.study.samples import SampleSheet
+from ionweave.study.study import Study
+
+Scores = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Trial:
+    score: Callable[[Sequence[Chain]], Scores]
+    sample: Callable[[dict, Generator], Chain] | None = None  # from the `schedule` settings; None if no MCMC
+
+
+@dataclass(frozen=True)
+class CaseChains:
+    by_case: dict[str, Chain]
+
+
+def prepare(table: IonTable, sheet: SampleSheet, options: Options, rng: Generator) -> Problem:
+    """As the workflow does it, from a table that is already scaled."""
+    table, batch = modelled_data(Study(table, sheet, "", len(table.ions), {}, []), batch_means=True)
+    calibration: Calibration | None = None
+    if options.noise == "robust" or options.missing == "detection":
+        calibration = calibrate(table.intensity, batch, build_graph(table), rng)
+    return make_problem(table, batch, sheet, options, calibration)
+
+
+def metaprotein_trial(
+    problem: Problem,
+    score: Callable[[Metaproteins, Sequence[Chain]], Scores],
+    average: Callable[[Sampled], Quantities] | None = None,
+) -> Trial:
+    def pool_and_score(chains: Sequence[Chain]) -> Scores:
+        matched = match_chains(problem, chains)
+        return score(pool_metaproteins(problem, matched), matched)
+
+    def sample(schedule: dict, rng: Generator) -> Chain:
+        return sample_metaproteins(problem, plan_schedule(problem, **schedule), rng, average=average)
+
+    return Trial(pool_and_score, sample)

@@ -1,0 +1,95 @@
+"""One layer of settings, checked against a schema and laid over those before it."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ionweave.study.errors import InputError
+from ionweave.study.names import closest, listing
+from ionweave.study.schemas import first_violation, load_schema
+
+
+def lay_over(
+    config: dict[str, Any], layer: Mapping[str, Any], kind: str, source: str, places: Mapping[str, str] = {}
+) -> None:
+    """Check one layer by itself, so that a message can name where the setting was made, and merge it.
+
+    `kind` names the schema.
+    """
+    schema = load_schema(kind)
+    settings = _tidy_section(layer, schema, "", source, places)
+    if violation := first_violation(settings, schema):
+        path, expected = violation
+        value: Any = settings
+        for step in path:
+            value = value[step]
+        key = ".".join(step for step in path if isinstance(step, str))
+        shown = json.dumps(value, default=str, ensure_ascii=False)
+        raise InputError(f"{places.get(key, source)}: {key} cannot take {shown}. It must be {expected}.")
+    for key, value in settings.items():
+        config[key] = config.get(key, {}) | value if isinstance(value, dict) else value
+
+
+def _tidy_section(
+    section: Mapping[str, Any], root: Mapping[str, Any], prefix: str, source: str, places: Mapping[str, str]
+) -> dict[str, Any]:
+    tidy, schema = {}, root
+    for name in prefix.split(".")[:-1]:
+        schema = schema["properties"][name]
+    for name, value in section.items():
+        key = f"{prefix}{name}"
+        place = places.get(key, source)
+        rule = schema["properties"].get(name)
+        if rule is None:
+            raise InputError(f'{place}: there is no setting "{key}". {_remedy(key, schema, root)}')
+        if "properties" not in rule:
+            tidy[name] = _tidy_value(value, rule)
+        elif isinstance(value, Mapping | None):
+            tidy[name] = _tidy_section(value or {}, root, f"{key}.", source, places)
+        else:
+            keys = listing(f"{key}.{inner}" for inner in rule["properties"])
+            raise InputError(f'{place}: "{key}" is a section and takes no value. Set one of: {keys}.')
+    return tidy
+
+
+def _tidy_value(value: Any, rule: Mapping[str, Any]) -> Any:
+    """Give a value the type that the schema asks for, where its meaning is plain: 1e-3, 200.0, Auto."""
+    kind = rule.get("type", "")
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, list | tuple):
+        return [_tidy_value(item, rule.get("items", {})) for item in value]
+    if "string" in kind and isinstance(value, int | float | Path):
+        return str(value)
+    if isinstance(value, str) and "enum" in rule:
+        return value.lower()
+    if isinstance(value, str | float) and ("integer" in kind or "number" in kind):
+        with suppress(ValueError):
+            number = float(value)
+            if not math.isfinite(number):
+                return str(value)
+            return int(number) if "integer" in kind and number.is_integer() else number
+    return value
+
+
+def _dotted_keys(schema: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, rule in schema.get("properties", {}).items():
+        yield prefix + name
+        yield from _dotted_keys(rule, f"{prefix}{name}.")
+
+
+def _remedy(key: str, section: Mapping[str, Any], root: Mapping[str, Any]) -> str:
+    """Offer the nearest key: the same name in another section, or a similar name."""
+    keys = list(_dotted_keys(root))
+    if key in keys:
+        return f"In a file, indent `{key.partition('.')[2]}:` on a line under `{key.partition('.')[0]}:`."
+    prefix, dot, name = key.rpartition(".")
+    by_name = {known.rpartition(".")[2]: known for known in keys}
+    if name not in by_name and (sibling := closest(name, section["properties"])):
+        return f'Did you mean "{prefix}{dot}{sibling}"?'
+    if elsewhere := closest(name, by_name):
+        return f'Did you mean "{by_name[elsewhere]}"?'
+    return f"Choose from: {', '.join(section['properties'])}."

@@ -1,0 +1,8 @@
+import os
+import shlex
+import sys
+
+# Snakemake puts the interpreter's path into a shell command without quoting it.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ["PATH"] = folder + os.pathsep + os.environ["PATH"]
