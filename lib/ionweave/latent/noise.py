@@ -27,14 +27,15 @@ def update_tail_weights(state: State, ions: Observations, prior: Prior, rng: Gen
                 state.tail_weight[i, n] = chi_square(prior.tail_df + 1, rng) / (prior.tail_df + square)
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, error_model="numpy", fastmath={"reassoc"})
 def update_noise_variances(state: State, ions: Observations, prior: Prior, rng: Generator) -> None:
     """Draw each ion's variance from its inverse gamma conditional."""
     value, expected, cell_variance = ions.value, state.expected, prior.cell_variance
     for i in range(value.shape[0]):
         df = squares = prior.ion_df
-        for n in range(value.shape[1]):
-            if not np.isnan(value[i, n]):
-                df += 1
-                squares += state.tail_weight[i, n] * (value[i, n] - expected[i, n]) ** 2 / cell_variance[i, n]
+        weight = state.tail_weight[i]
+        for n in range(value.shape[1]):  # with no branch, this loop is vectorised
+            square = weight[n] * (value[i, n] - expected[i, n]) ** 2 / cell_variance[i, n]
+            df += 1.0 if square == square else 0.0
+            squares += square if square == square else 0.0
         state.noise_variance[i] = squares / (2 * rng.standard_gamma(df / 2))

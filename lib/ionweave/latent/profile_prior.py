@@ -16,7 +16,6 @@ from ionweave.latent.tree.coalescent import (
     log_prior,
     pass_down,
     pass_up,
-    shared_lengths,
 )
 from ionweave.latent.tree.particles import redraw_top
 from ionweave.latent.tree.regraft import regraft
@@ -77,19 +76,6 @@ def update_profile_prior(
         rng.standard_normal(noise[len(leaves) :].shape),
     )
     return _given_parents(structure, parts, tree, pass_down(tree, messages, noise))
-
-
-def profile_moments(state: State, structure: Structure, parts: Parts) -> Floats:
-    """Proteins × proteins: the product of two profiles that the prior expects in a run, given the root."""
-    real = structure.layout.members >= 0
-    run_variance = np.einsum("gaa->ga", parts.covariance.blocks)[real].mean()
-    moments = run_variance * np.eye(len(state.profile))
-    if parts.tree:
-        messages = pass_up(parts.tree, state.profile / structure.profile_scale[:, None])
-        kept = ROOT_VARIANCE / (ROOT_VARIANCE + messages.variance[-1, 0])
-        root = np.mean((kept * messages.mean[-1]) ** 2) + run_variance * kept * messages.variance[-1, 0]
-        moments = root + run_variance * shared_lengths(parts.tree)
-    return moments * np.outer(structure.profile_scale, structure.profile_scale)
 
 
 def blurs_leaves(structure: Structure, parts: Parts) -> bool:

@@ -12,7 +12,7 @@ from ionweave.latent.metaproteins.options import PRESETS
 from ionweave.latent.metaproteins.problem import NOISE_NAME, Problem
 from ionweave.latent.metaproteins.summary import Metaproteins
 from ionweave.latent.model import Floats
-from ionweave.latent.profile_prior import profile_moments
+from ionweave.latent.tree.coalescent import shared_lengths
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain, Quantities
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
@@ -56,11 +56,12 @@ def recovery(name: str, case: str, rng: Generator) -> Trial:
 
 
 def ion_covariance(problem: Problem, sampled: Sampled) -> np.ndarray:
-    """A Aᵀ + B S Bᵀ + Ψ, where S is what the profiles' prior expects. The factors must be Gaussian."""
+    """A Aᵀ + B S Bᵀ + Ψ, for Gaussian factors. S has the profiles' sizes, and their prior's correlations."""
     state, parts = sampled
     own = (state.protein[:, None] == np.arange(len(state.profile))) * state.loading[:, None]
     loading = parts.overlaps.loading if parts.overlaps else own
-    root = np.linalg.cholesky(profile_moments(state, problem.structure, parts))
+    shared = shared_lengths(parts.tree) if parts.tree else np.eye(len(state.profile))
+    root = state.profile.std(axis=1, keepdims=True) * np.linalg.cholesky(shared / shared[0, 0])
     both = np.hstack([parts.factors.loading, loading @ root]).astype(np.float32)
     covariance = both @ both.T
     covariance.flat[:: len(both) + 1] += state.noise_variance * problem.prior.cell_variance.mean(axis=1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.latent.metaproteins.options import PRESETS
+from ionweave.latent.metaproteins.options import choose_options
 from ionweave.latent.metaproteins.summary import Metaproteins
 from ionweave.latent.model import Floats, Integers
 from ionweave.mcmc.driver import Chain
@@ -15,12 +15,15 @@ from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
 from ionweave.study.samples import indicators
 from ionweave.study.study import Study
 
-_TREE = replace(PRESETS["lpt"], factors=0)
+PRIORS = {
+    "no-tree": {"profiles": "independent", "covariance": "identity"},
+    "tree-gamma": {"profiles": "tree", "covariance": "diagonal"},
+    "tree-wishart": {"profiles": "tree", "covariance": "replicates"},
+}
 MODELS = {
-    "no-tree": replace(PRESETS["slpt"], factors=0),
-    "tree-gamma": _TREE,
-    "tree-wishart": replace(_TREE, covariance="replicates"),
-    "default": PRESETS["default"],
+    prefix + name: choose_options({"preset": preset, "factors": 0, **prior})
+    for prefix, preset in (("", "paper"), ("default-", "default"))
+    for name, prior in PRIORS.items()
 }
 
 
