@@ -210,5 +210,7 @@ def log_joint(state, parts, ions, prior, structure):
             + tree_twin.log_leaves(parts.tree, leaves, between_runs)
         )
     return total + (
-        0 if structure.profiles == "sphere" else stats.matrix_normal.logpdf(leaves, colcov=between_runs)
+        0
+        if structure.profiles == "sphere"
+        else stats.multivariate_normal.logpdf(leaves, cov=between_runs).sum()
     )

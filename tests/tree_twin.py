@@ -41,5 +41,5 @@ def log_tree_prior(tree):
     return -(lineages * (lineages - 1) / 2) @ np.diff(tree.merge_time, prepend=0)
 
 
-def log_leaves(tree, leaves, between_runs=1):
+def log_leaves(tree, leaves, between_runs):
     return stats.matrix_normal.logpdf(leaves, rowcov=leaf_covariance(tree), colcov=between_runs)

@@ -59,10 +59,10 @@ def test_the_sweep_keeps_the_joint_distribution(variant, monkeypatch):
 
 def test_a_broken_conditional_is_caught(monkeypatch):
     twin.lighten_tails(monkeypatch)
-    right = sweeping.update_scales
+    right = sweeping.update_loadings
 
-    def wrong(state, structure, *rest):
-        right(state, replace(structure, loading_sd=0.4), *rest)
+    def wrong(state, ions, prior, structure, *rest):
+        right(state, ions, prior, replace(structure, loading_mean=structure.loading_mean + 0.3), *rest)
 
-    monkeypatch.setattr(sweeping, "update_scales", wrong)
+    monkeypatch.setattr(sweeping, "update_loadings", wrong)
     assert smallest_adjusted_p("tree in time", SWEEPS // 2) < FALSE_ALARM

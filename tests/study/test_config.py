@@ -55,7 +55,7 @@ def test_a_value_means_what_was_typed(override, value):
         ("differential.contrasts=[a, b]", "[[treated, control]]"),
         ("input.encoding=klingon", "no text encoding"),
         ("seed", "KEY=VALUE"),
-        ("metaproteins.enabled=true", "this version has no metaproteins"),
+        ("metaproteins.preset=tree", "slpt"),
         ("prediction.outcome=status", "this version has no prediction"),
         ("ions=null", "this version has no mzML input"),
         ("samples=null", "--samples"),

@@ -26,7 +26,10 @@ HEADER = "ion\tproteins\ta\tb\tc\td\n"
 def test_a_degenerate_study_gives_finite_results(small, ions, samples, tested):
     small.ions.write_text(ions)
     small.samples.write_text(samples)
-    small()
+    alone = "proteins" not in ions
+    small("--set", f"metaproteins.enabled={alone}", "--set", "metaproteins.draws=20")
+    if alone:
+        assert list(small.table("assignments.tsv")["ion"]) == ["m1", "m2"]
     cells = small.table("proteins_long.tsv")
     assert ((cells["lower"] < cells["mean"]) & (cells["mean"] < cells["upper"])).all()
     assert (small.out / "differential.tsv").exists() == tested

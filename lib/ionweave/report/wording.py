@@ -14,8 +14,8 @@ _WORDS = {
     "metaproteins": (
         "The metaprotein chains",
         "their profile values",
-        "Proteins and differences do not depend on them. Try longer chains (metaproteins.thin=20). "
-        "metaprotein_support.tsv has each one's worst R-hat.",
+        "Proteins and differences do not depend on them. Those with few ions mix slowly: check each one's "
+        "R-hat in metaprotein_support.tsv, or try longer chains (metaproteins.thin=20).",
     ),
 }
 

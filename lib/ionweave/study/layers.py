@@ -87,7 +87,7 @@ def _remedy(key: str, section: Mapping[str, Any], root: Mapping[str, Any]) -> st
     if key in keys:
         return f"In a file, indent `{key.partition('.')[2]}:` on a line under `{key.partition('.')[0]}:`."
     prefix, dot, name = key.rpartition(".")
-    by_name = {known.rpartition(".")[2]: known for known in keys}
+    by_name = {known.rpartition(".")[2]: known for known in reversed(keys)}
     if name not in by_name and (sibling := closest(name, section["properties"])):
         return f'Did you mean "{prefix}{dot}{sibling}"?'
     if elsewhere := closest(name, by_name):

@@ -35,7 +35,7 @@ class Options:
     particles: int = 32
     noise_share: float = 0.5  # of the probability that the annotation leaves over
     loading_mean: float = 1.0
-    loading_sd: float = 0.15
+    loading_sd: float = 0.0  # 0 takes it from the rough fit
     standardise: bool = True  # whether a profile's prior has the size of its rough fit, or size 1
     collapse: bool = True
 

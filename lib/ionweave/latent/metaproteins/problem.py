@@ -8,7 +8,7 @@ import numpy as np
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.covariance import RunLayout, run_layout
 from ionweave.latent.metaproteins.options import Options, check_size
-from ionweave.latent.metaproteins.seeds import nearest_profiles, pick_seeds
+from ionweave.latent.metaproteins.seeds import loading_spread, nearest_profiles, pick_seeds
 from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior
 from ionweave.latent.structure import Structure
 from ionweave.study.covariates import term_columns
@@ -19,6 +19,7 @@ from ionweave.study.samples import SampleSheet, codes
 NOISE_NAME = "noise"
 NEAREST = 2  # proteins that an ion lists beside those of its annotation
 SMALLEST_SCALE = 0.1  # log2
+LEAST_LOADING_SD = 0.15
 OPEN_PROTEINS = 250  # with more proteins than this, a sweep weighs only a share of the ions against them all
 PARTICLE_LINEAGES = 64
 PARTICLE_SHARE = 0.03
@@ -87,7 +88,7 @@ def make_problem(
         open_weight=open_weight,
         concentration=0.0 if isinstance(options.concentration, str) else float(options.concentration),
         loading_mean=options.loading_mean,
-        loading_sd=options.loading_sd,
+        loading_sd=options.loading_sd or max(loading_spread(centred, profile, razor), LEAST_LOADING_SD),
         profiles=options.profiles,
         profile_scale=np.hypot(size, SMALLEST_SCALE) if options.standardise else np.ones(len(names)),
         layout=_layout(sheet, runs, options.covariance),

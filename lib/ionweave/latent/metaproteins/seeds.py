@@ -1,4 +1,4 @@
-"""Likely partners and starting profiles, from correlations in a rough fit."""
+"""What a rough fit says of likely partners, starting profiles and the spread of the loadings."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from ionweave.latent.model import Floats, Integers
 
 PAIRS_AT_ONCE = 4_000_000
 MOST_SEED_CANDIDATES = 3000
+SURE_SLOPE, FEWEST_SLOPES, FEWEST_SIBLINGS = 0.25, 30, 4
 
 
 def directions(rows: Floats) -> Floats:
@@ -28,6 +29,21 @@ def nearest_profiles(centred: Floats, profile: Floats, own: Integers, count: int
             nearest[some, rank] = taken = correlation.argmax(axis=1)
             correlation[rows, taken] = -2
     return nearest
+
+
+def loading_spread(centred: Floats, profile: Floats, own: Integers) -> float:
+    """A robust SD of the ions' slopes on their own profiles, less the slopes' errors; 0 if few are known."""
+    rows = (own >= 0) & (np.bincount(own + 1)[own + 1] >= FEWEST_SIBLINGS)
+    seen = np.isfinite(centred[rows])
+    ion, protein = np.nan_to_num(centred[rows]), profile[own[rows]] * seen
+    size, free = np.vecdot(protein, protein) + 1e-9, seen.sum(axis=1) - 2
+    slope = np.vecdot(ion, protein) / size
+    variance = ((ion - slope[:, None] * protein) ** 2).sum(axis=1) / (size * np.maximum(free, 1))
+    sure = (variance < SURE_SLOPE**2) & (free >= 6) & (size > 1e-6)
+    if sure.sum() < FEWEST_SLOPES:
+        return 0.0
+    spread = 1.4826 * np.median(np.abs(slope[sure] - np.median(slope[sure])))
+    return float(np.sqrt(max(spread**2 - np.median(variance[sure]), 0)))
 
 
 def pick_seeds(residual: Floats, count: int) -> Integers:

@@ -1,0 +1,83 @@
+"""Each experiment at its quick size, through the command."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ionweave.cli import main
+from ionweave.reproduce import karp09
+from ionweave.reproduce.settings import describe
+from studies import SHARED, needs_shared
+
+
+def reproduce(name, out, *arguments):
+    assert main(["reproduce", name, "--out", str(out), *map(str, arguments)]) == 0
+    table = pd.read_csv(Path(out, "comparison.tsv"), sep="\t").set_index(["case", "measure"])
+    for case in table.index.unique("case"):
+        assert table["paper"][case].dropna().to_dict() == describe(name)["published"][case]
+    return table["ours"]
+
+
+@pytest.mark.parametrize(("name", "factors"), [("d1", 4), ("d2", 6)])
+def test_simulated_structure_is_recovered(name, factors, tmp_path, capsys):
+    ours = reproduce(name, tmp_path, "--set", "cases=[LPT, sFM]")
+    assert ours["LPT", "identity"] > 0.94 and ours["LPT", "confusion"] < 0.02
+    assert factors <= ours["LPT", "factors"] <= factors + 3 and ours["LPT", "missing-value MAE"] < 0.25
+    assert "Paper" in capsys.readouterr().out
+    assert set(pd.read_csv(tmp_path / "replicates.tsv", sep="\t")["replicate"]) == {0, 1}
+
+
+def test_an_effect_is_found_unless_it_is_the_batch(tmp_path):
+    ours = reproduce("confounding", tmp_path)
+    assert ours["D1-0.5", "found neither"] == 0 and ours["D1-1", "found neither"] == 1
+    assert set(reproduce("confounding", tmp_path, "--set", "cases=[D1-0.9]").index.unique("case")) == {
+        "D1-0.9"
+    }
+
+
+def test_the_viral_cohort_says_that_it_is_simulated(tmp_path, capsys):
+    assert reproduce("viral", tmp_path)["LPT", "ions with their true protein"] > 0.95
+    assert "not available" in " ".join(capsys.readouterr().out.split())
+
+
+def test_relabelled_ions_go_home_in_a_simulated_cohort(tmp_path):
+    ours = reproduce("relabel", tmp_path)
+    assert (ours[:, "left the wrong protein"] > 0.8).all()
+    assert (ours[:, "joined their own, if it varies"] > 0.8).all()
+
+
+@needs_shared
+def test_the_latin_square(tmp_path):
+    data = ["--data", SHARED / "data" / "mueller_latin"]
+    assert (reproduce("latin-square", tmp_path / "a", *data)[:, "MSE × 1000"] < 12.37).all()
+    ours = reproduce("relabel", tmp_path / "b", *data, "--set", "normalization.scaling=none")
+    assert ours["unlabelled", "joined their own"] >= 0.8 and ours["default", "left the wrong protein"] >= 0.8
+
+
+def test_karp09_undoes_censoring():
+    rng, effect, group = np.random.default_rng(0), np.array([0.0, 1, 3]), np.repeat(np.arange(3), 30)
+    values = rng.normal(effect[group] + rng.uniform(0, 1, (8, 1)), 1)
+    values[values < 0.7] = np.nan
+    plain = np.nanmean(values[:, group == 2]) - np.nanmean(values[:, group == 0])
+    assert plain < 2.3
+    np.testing.assert_allclose(karp09.group_effects(values, group, 1e-3), effect, atol=0.3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["latin_square"], 'Closest: "latin-square"'),
+        (["latin-square"], "needs --data"),
+        (["latin-square", "--data", "."], "no ions.tsv or ions.tsv.gz"),
+        (["d1", "--data", "."], "simulates its own data"),
+        (["d1", "--set", "cases=[LTP]"], "Choose from: LPT"),
+        (["d1", "--set", "replicate=3"], 'Did you mean "replicates"'),
+        (["d1", "--set", "size=huge"], '"quick", "paper"'),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(arguments, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["reproduce", *arguments, "--out", "out"]) == 2
+    assert cause in capsys.readouterr().err and not list(tmp_path.iterdir())

@@ -1,0 +1,39 @@
+"""The profiles' intervals and the assignments' probabilities, where the truth is known."""
+
+import numpy as np
+
+from ionweave.latent.metaproteins.chain import sample_metaproteins
+from ionweave.latent.metaproteins.matching import match_chains
+from ionweave.latent.metaproteins.options import choose_options
+from ionweave.latent.metaproteins.summary import pool_metaproteins
+from ionweave.mcmc.driver import Schedule
+from ionweave.mcmc.streams import stream
+from ionweave.reproduce.trial import prepare
+from ionweave.simulate.latent import Size, protein_name, viral_study
+from ionweave.study.samples import indicators
+
+
+def fitted(seed):
+    """Whether each interval covers, whether each ion is placed right, and how probable its place is."""
+    study = viral_study(Size(ions=600, runs=48, batches=3, factors=2, proteins=30), 0.17, stream(seed))
+    options = choose_options({"preset": "lpt", "covariance": "time", "factor_prior": "gaussian"})
+    problem = prepare(study.table, study.sheet, options, stream(0))
+    (chain,) = match_chains(problem, [sample_metaproteins(problem, Schedule(300, 300, 2), stream(1))])
+    found = pool_metaproteins(problem, [chain])
+    protein = np.array([[protein_name(k) for k in range(30)].index(name) for name in problem.names])
+
+    # A reported profile is centred in each batch, and scaled by its ions' mean loading.
+    ions = np.bincount(study.protein, minlength=30)[protein]
+    size = np.bincount(study.protein, study.loading, 30)[protein] / np.maximum(ions, 1)
+    truth, in_batch = size[:, None] * study.profile[protein][:, problem.runs], indicators(problem.ions.batch)
+    truth -= truth @ in_batch / in_batch.sum(axis=0) @ in_batch.T
+    lower, upper = np.quantile(chain.draws["profile"], [0.025, 0.975], axis=0)
+    large = ions >= 5  # a smaller one may lose its name to other ions
+    right = protein[found.assignments.metaprotein] == study.protein[found.assignments.row]
+    return ((lower < truth) & (truth < upper))[large].ravel(), right, found.assignments.probability
+
+
+def test_intervals_cover_and_probabilities_hold():
+    covered, right, probability = map(np.concatenate, zip(*map(fitted, range(3)), strict=True))
+    assert 0.92 < covered.mean() < 0.98
+    assert abs(right.mean() - probability.mean()) < 0.02

@@ -1,0 +1,91 @@
+"""The metaprotein stage, end to end."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import arviz
+import numpy as np
+import pytest
+
+from ionweave.mcmc.streams import stream
+from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.simulate.peptides import Recipe, simulate_study
+
+SHORT = ["--set", "proteins.warmup=2", "--set", "proteins.draws=10", "--set", "metaproteins.draws=40"]
+SHORT += ["--set", "metaproteins.warmup=30", "--set", "metaproteins.thin=2"]
+FILES = ["metaproteins.tsv", "assignments.tsv", "tree.nwk", "tree_profiles.tsv"]
+HOSTILE = "<i>P(1),'x'"
+
+
+@pytest.fixture(scope="module")
+def cohort(finished, tmp_path_factory):
+    """The run, and the brightest two ions of the largest protein: one mislabelled, and one unidentified."""
+    simulation = simulate_study(Recipe(proteins=60, replicates=8, sample_sd=1.0), stream(2))
+    table, folder = simulation.table, tmp_path_factory.mktemp("cohort")
+    proteins = np.array(table.proteins, object)
+    rows = np.flatnonzero(proteins == max(table.proteins, key=table.proteins.count))
+    proteins[rows] = HOSTILE
+    rows = rows[np.argsort(-np.nan_to_num(table.intensity[rows]).sum(axis=1))[:2]]
+    proteins[rows] = next(name for name in proteins if name != HOSTILE and ";" not in name), ""
+    run = replace(finished[0], ions=folder / "i.tsv", samples=folder / "s.tsv", out=folder / "it's {out}")
+    write_plain_table(run.ions, replace(table, proteins=list(proteins)))
+    write_sheet(run.samples, simulation.sheet)
+    run(*SHORT)
+    return run, [table.ions[row] for row in rows], simulation
+
+
+def copy_of(run, folder):
+    return replace(run, out=shutil.copytree(run.out, folder, dirs_exist_ok=True))
+
+
+def test_the_tables_and_the_tree_agree(cohort):
+    run, _, simulation = cohort
+    matrix, assigned = run.table("metaproteins.tsv"), run.table("assignments.tsv")
+    assert list(matrix) == ["metaprotein", *simulation.sheet.runs]
+    assert list(assigned)[:4] == ["ion", "annotation", "metaprotein", "probability"]
+    assert list(assigned["ion"]) == list(run.table("ions.tsv")["ion"])
+    assert set(assigned["metaprotein"].dropna()) - {"noise"} == set(matrix["metaprotein"])
+    leaves = re.findall(r"[(,]('(?:[^']|'')*'|[^(),:']+):", (run.out / "tree.nwk").read_text())
+    leaves = [name[1:-1].replace("''", "'") if name[0] == "'" else name for name in leaves]
+    assert sorted(leaves) == sorted(matrix["metaprotein"]) and HOSTILE in leaves
+    assert len(run.table("tree_profiles.tsv")) == len(leaves) - 1
+    assert list(run.table("diagnostics.tsv")["stage"]) == ["proteins", "metaproteins"]
+    draws = arviz.from_netcdf(run.out / "posterior" / "metaproteins.h5").posterior["profile"]
+    means = draws.sel(metaprotein=list(matrix["metaprotein"])).mean(["chain", "draw"])
+    np.testing.assert_allclose(means, matrix.iloc[:, 1:], atol=1e-3)
+
+
+def test_a_mislabelled_and_an_unidentified_ion_join_their_protein(cohort):
+    run, ions, _ = cohort
+    assert list(run.table("assignments.tsv").set_index("ion").loc[ions, "metaprotein"]) == [HOSTILE] * 2
+    page = (run.out / "report.html").read_text()
+    assert ions[0] in page.partition("Ions that left their annotation")[2]
+    assert "&lt;i&gt;P(1)" in page and "<i>P" not in page
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_the_draws_are_the_same_on_any_number_of_ranks(cohort, tmp_path, ranks):
+    run = copy_of(cohort[0], tmp_path)
+    (tmp_path / "metaproteins.tsv").unlink()
+    run(*SHORT, "--ranks", str(ranks), "--until", "metaproteins")
+    assert f"ranks: {ranks}" in (tmp_path / "logs" / "sample_metaproteins" / "0.log").read_text()
+    for name in FILES:
+        assert (tmp_path / name).read_bytes() == (cohort[0].out / name).read_bytes()
+
+
+def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp_path):
+    run, settings = copy_of(cohort[0], tmp_path), SHORT
+    run(*settings, "--set", "metaproteins.preset=sfm")
+    stage = {"seed_metaproteins", "sample_metaproteins", "gather_metaproteins"}
+    assert run.rules_run() - {"all"} == stage | {"provenance", "diagnostics", "report"}
+    assert not (tmp_path / "tree.nwk").exists()
+    run(*settings, "--set", "metaproteins.enabled=false")
+    assert run.rules_run() - {"all"} == {"provenance", "diagnostics", "report"}
+    assert not (tmp_path / "metaproteins.tsv").exists() and len(run.table("diagnostics.tsv")) == 1
+    assert 'id="metaproteins"' not in (tmp_path / "report.html").read_text()
+
+
+def test_a_launcher_that_is_not_there_is_refused(cohort):
+    done = cohort[0]("--ranks", "2", "--set", "mpi.launcher=no-such-mpirun", status=2)
+    assert 'no program "no-such-mpirun"' in done.stderr
