@@ -43,10 +43,10 @@ def _resident(process: psutil.Process) -> int:
         return 0
 
 
-def run_ionweave(ions: Path, samples: Path, out: Path, until: str = "differential") -> Cost:
+def run_ionweave(ions: Path, samples: Path, out: Path, until: str = "differential", *settings: str) -> Cost:
     """Always from scratch: Snakemake would keep results that older code made."""
     shutil.rmtree(out, ignore_errors=True)
-    files = ["--ions", ions, "--samples", samples, "--out", out]
+    files = ["--ions", ions, "--samples", samples, "--out", out, *(f"--set={each}" for each in settings)]
     return measure(
         sys.executable, "-m", "ionweave.cli", "run", *map(str, files), "--until", until, "--cores", "2"
     )

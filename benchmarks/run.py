@@ -3,12 +3,16 @@
 import sys
 
 from harness import OUT, SHARED
+from metaproteins import metaprotein_speed
 from null_splits import null_splits
 from shared_variation import shared_variation
 from simulations import simulations
 from spike_ins import accuracy, speed
 
-BENCHMARKS = {run.__name__: run for run in (accuracy, speed, null_splits, shared_variation, simulations)}
+BENCHMARKS = {
+    run.__name__: run
+    for run in (accuracy, speed, null_splits, shared_variation, simulations, metaprotein_speed)
+}
 
 if __name__ == "__main__":
     if not (SHARED / "score.py").exists():

@@ -1,0 +1,72 @@
+"""What the metaprotein stage costs: on two ranks, beside its bare matrix products, and in a whole run."""
+
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from harness import DATA, OUT, run_ionweave
+from ionweave.latent.metaproteins.chain import sample_metaproteins
+from ionweave.latent.metaproteins.problem import Problem
+from ionweave.launch.mpi import run_on_ranks
+from ionweave.mcmc.driver import Schedule
+from ionweave.mcmc.streams import stream
+from ionweave.reproduce.artificial import VIRAL_MISLABELLED, VIRAL_MODELS
+from ionweave.reproduce.trial import prepare
+from ionweave.simulate.latent import VIRAL, viral_study
+from spike_ins import TIMED_SET
+
+PAPER_SCHEDULE = Schedule(5000, 400, 5)
+
+
+def metaprotein_speed() -> pd.DataFrame:
+    rows = {"particle step: 1 rank, 2 ranks": _pair(_particle_step(1), _particle_step(2))}
+
+    study = viral_study(VIRAL, VIRAL_MISLABELLED, stream(1))
+    problem = prepare(study.table, study.sheet, VIRAL_MODELS["LPT"], stream(1))
+    with threadpool_limits(1):
+        sample_metaproteins(problem, Schedule(0, 1), stream(0))  # loads the kernels
+        start = time.perf_counter()
+        sample_metaproteins(problem, PAPER_SCHEDULE, stream(1))
+        chain = time.perf_counter() - start
+        rows["7,000 sweeps, their products"] = _pair(chain, PAPER_SCHEDULE.sweeps * _bare_products(problem))
+
+    files = DATA / TIMED_SET / "ions.tsv.gz", DATA / TIMED_SET / "samples.tsv", OUT / "timed"
+    whole, bare = (run_ionweave(*files, "report", f"metaproteins.enabled={on}") for on in ("auto", "false"))
+    rows[f"{TIMED_SET}: default, no metaproteins"] = _pair(whole.seconds, bare.seconds) | {
+        "peak_gb": whole.peak_gb
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _pair(first: float, second: float) -> dict[str, float]:
+    return {"first_seconds": first, "second_seconds": second, "ratio": first / second}
+
+
+def _particle_step(ranks: int) -> float:
+    settings, result = {"ranks": ranks, "launcher": "auto", "library": None}, OUT / "particle_step.txt"
+    run_on_ranks(settings, Path(__file__).with_name("particle_step.py"), [str(ranks), str(result)])
+    return float(result.read_text())
+
+
+def _bare_products(problem: Problem) -> float:
+    """Seconds for the matrix products of one sweep, in the shapes and precisions that it uses."""
+    (ions, runs), proteins, factors = problem.ions.value.shape, len(problem.names), problem.factors
+    pairs = factors * (factors + 1) // 2
+    shapes = [(ions, runs, proteins)] * 3  # membership: precision, pull, and the batches' overlaps together
+    shapes += [(ions, runs, pairs), (ions, runs, factors), (ions, factors, runs)]  # the factors' loadings
+    shapes += [(runs, ions, pairs), (runs, ions, factors), (ions, factors, runs)]  # and their scores
+    operands: list[tuple[np.ndarray, np.ndarray]] = [
+        (np.ones((a, b), np.float32), np.ones((b, c), np.float32)) for a, b, c in shapes
+    ]
+    operands.append((np.ones((ions, factors)), np.ones((factors, runs))))  # the expected values
+    outputs = [left @ right for left, right in operands]
+
+    def multiply() -> None:
+        for (left, right), output in zip(operands, outputs, strict=True):
+            np.matmul(left, right, out=output)
+
+    return float(np.median(timeit.repeat(multiply, number=20, repeat=9))) / 20
