@@ -26,6 +26,11 @@ rule all:
         lambda wildcards: settled_plan().results(),
 
 
+onstart:
+    for name in remove_outdated(config, PLAN.results()):
+        print(f"Removed {name}, which came from other input or settings.")
+
+
 onsuccess:
     if all(Path(name).exists() for name in PLAN.for_table(False).results()):
         print(closing_words(Path.cwd(), PLAN.last))

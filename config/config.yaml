@@ -40,7 +40,7 @@ metaproteins:
   preset: default   # or a paper's model: metaprotein, slpt, lpt (also called paper) or sfm
   # null takes the preset's value. The default preset's is named first.
   membership: null               # open, annotated or overlapping
-  annotation_probability: null   # 0.8: the prior probability that an ion follows its annotation
+  annotation_probability: null   # 0.7: the prior probability that an ion follows its annotation
   concentration: null            # learn, or a number: the Dirichlet prior on where other ions go
   extra: null                    # auto, or a number of further metaproteins, seeded by ions
   profiles: null                 # tree, independent or sphere

@@ -48,6 +48,7 @@ def tiny_model(form="identity", robust=False, **changes):
         membership="open",
         open_weight=np.array([1 - sum(listed.values()) for listed in CANDIDATES]),
         concentration=0.0,
+        base=np.array([0.5, 1.7, 0.8]),
         loading_mean=0.6,
         loading_sd=0.7,
         profiles="independent",
@@ -113,6 +114,7 @@ def draw_parameters(prior, structure, rng):
 
     size, fixed = len(structure.design) + 2, len(structure.design)
     precision = rng.gamma(ard.PRECISION_SHAPE, 1 / ard.PRECISION_RATE, size)
+    precision[:fixed] = 2.0
     rate, variance = rng.gamma(ard.RATE_SHAPE, 1 / ard.RATE_RATE, 1), np.ones((size, RUNS))
     if structure.laplace:
         variance[fixed:] = rng.exponential(2 / rate, (2, RUNS))
@@ -120,7 +122,8 @@ def draw_parameters(prior, structure, rng):
     factors = Factors(rng.normal(0, precision**-0.5, (IONS, size)), score, precision, variance, rate)
 
     alpha = rng.exponential(size=1)
-    log_gamma = np.log(rng.standard_gamma(alpha + 1, PROTEINS)) + np.log(rng.random(PROTEINS)) / alpha
+    shape = alpha * structure.base
+    log_gamma = np.log(rng.standard_gamma(shape + 1)) + np.log(rng.random(PROTEINS)) / shape
     log_gamma -= log_gamma.max()
     shares = Shares(log_gamma - np.log(np.exp(log_gamma).sum()), alpha)
     places = place_probabilities(structure, np.exp(shares.log_share)).cumsum(axis=1)

@@ -92,10 +92,34 @@ def test_a_degenerate_study_gives_finite_profiles(intensity, preset):
 
 
 def test_ions_with_no_annotation_at_all_are_grouped_by_protein(study):
-    place = places(fit(replace(study.table, proteins=[""] * 400), study.sheet, PRESETS["default"])[2])
+    table = replace(study.table, proteins=[""] * 400)
+    assert len(prepare(table, study.sheet, replace(PRESETS["slpt"], extra=0), stream(0)).names) == 1
+    place = places(fit(table, study.sheet, PRESETS["default"])[2])
     clear = (study.loading > 0.5) & (place != NOISE_NAME)
     together, kin = (labels[clear, None] == labels[clear] for labels in (place, study.protein))
     assert clear.sum() > 100 and kin[together].mean() > 3 * kin.mean()
+
+
+def test_a_design_column_is_taken_out_and_may_be_empty_for_a_qc(study):
+    """The column's effect on one protein changes nothing, though it dwarfs that protein's variation."""
+    dose, largest = stream(0).permutation(40) % 2, np.bincount(study.protein).argmax()
+    cells = {"sample": study.sheet.runs, "role": ["qc", *["study"] * 39], "dose": ["", *map(str, dose[1:])]}
+    sheet, section = make_sheet(study.sheet.columns | cells), {"preset": "default", "design": ["dose"]}
+    assert is_enabled(section | {"enabled": True}, sheet)
+    effect = np.outer(study.loading * (study.protein == largest), 5 * np.append(dose[1:].mean(), dose[1:]))
+    profiles = [
+        fit(replace(study.table, intensity=values), sheet, choose_options(section))[2].profile[largest]
+        for values in (study.table.intensity, study.table.intensity + effect)
+    ]
+    assert np.corrcoef(profiles)[0, 1] > 0.95
+
+
+def test_a_profile_is_not_reported_for_a_batch_that_has_none_of_its_ions(study):
+    intensity, last = study.table.intensity.copy(), study.sheet.batches() == 2
+    intensity[np.ix_(np.array(study.table.proteins) == protein_name(0), last)] = np.nan
+    options = replace(PRESETS["default"], membership="annotated")
+    found = fit(replace(study.table, intensity=intensity), study.sheet, options)[2]
+    assert list(found.measured[0]) == list(~last[found.runs])
 
 
 def test_matching_undoes_a_relabelling(study):
@@ -133,6 +157,8 @@ def sheet_of(runs):
 def test_the_stage_is_on_from_twelve_runs():
     section = {"enabled": "auto", "preset": "default"}
     assert [is_enabled(section, sheet_of(runs)) for runs in (11, 12)] == [False, True]
+    fractions = {"sample": sheet_of(14).runs, "fraction": list("1234567") * 2}
+    assert not is_enabled(section, make_sheet(fractions))
 
 
 @pytest.mark.parametrize(

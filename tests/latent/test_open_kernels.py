@@ -65,7 +65,7 @@ FACTOR_MOVES = {
     "loading": ((1, 0), lambda c: factors.update_factor_loadings(c.parts.factors, c.cells(), c.rng)),
     "score": ((0, 2), lambda c: factors.update_factor_scores(c.parts.factors, c.cells(), 0, c.rng)),
     "score_variance": ((1, 2), lambda c: factors.update_score_variances(c.parts.factors, 0, c.rng)),
-    "precision": (1, lambda c: factors.update_factor_precisions(c.parts.factors, c.rng)),
+    "precision": (1, lambda c: factors.update_factor_precisions(c.parts.factors, 0, c.rng)),
 }
 
 

@@ -24,7 +24,7 @@ def statistics(state, parts, structure):
     ]
     signed += [factors.loading[0, 0], factors.loading[2, -1], factors.score[-1, 1]]
     values = [*np.tanh(signed), *np.log(np.abs(signed)), *state.loading, *np.log(state.noise_variance)]
-    values += [*np.log(factors.precision), np.tanh(state.profile[2, 0] * state.profile[2, 2])]
+    values += [*np.log(factors.precision[-2:]), np.tanh(state.profile[2, 0] * state.profile[2, 2])]
     if structure.laplace:
         values += [np.log(factors.score_variance[-1, 0]), np.log(factors.rate[0])]
     if structure.layout.form != "identity":

@@ -190,3 +190,5 @@ def test_plain_snakemake_runs_a_config_with_relative_paths(finished, small, tmp_
     done = subprocess.run(command, cwd=elsewhere, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert contents(small) == contents(finished[0]) and "report.html" in done.stdout
+    subprocess.run([*command, "--config", "seed=2", "until=normalize"], cwd=elsewhere, check=True)
+    assert not (small.out / "proteins.tsv").exists()

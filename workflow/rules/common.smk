@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ionweave import __version__
 from ionweave.launch.outcome import closing_words
-from ionweave.launch.results import TREE_FILES
+from ionweave.launch.results import TREE_FILES, remove_outdated
 from ionweave.launch.validation import check_paths, read_plan
 from ionweave.study.config import complete_config
 from ionweave.study.errors import InputError

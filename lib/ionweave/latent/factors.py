@@ -29,7 +29,7 @@ def update_factors(factors: Factors, cells: Cells, structure: Structure, rng: Ge
         update_factor_scores(factors, cells, fixed, rng)
         if structure.laplace:
             update_score_variances(factors, fixed, rng)
-    update_factor_precisions(factors, rng)
+    update_factor_precisions(factors, fixed, rng)
 
 
 def update_factor_loadings(factors: Factors, cells: Cells, rng: Generator) -> None:
@@ -56,9 +56,9 @@ def update_score_variances(factors: Factors, fixed: int, rng: Generator) -> None
     factors.rate[0] = rng.gamma(RATE_SHAPE + variance.size, 1 / (RATE_RATE + variance.sum() / 2))
 
 
-def update_factor_precisions(factors: Factors, rng: Generator) -> None:
-    squares = np.einsum("ij,ij->j", factors.loading, factors.loading)
-    factors.precision[:] = rng.gamma(
+def update_factor_precisions(factors: Factors, fixed: int, rng: Generator) -> None:
+    squares = np.einsum("ij,ij->j", factors.loading, factors.loading)[fixed:]
+    factors.precision[fixed:] = rng.gamma(
         PRECISION_SHAPE + len(factors.loading) / 2, 1 / (PRECISION_RATE + squares / 2)
     )
 

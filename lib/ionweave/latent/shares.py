@@ -33,17 +33,17 @@ def update_shares(state: State, prior: Prior, structure: Structure, shares: Shar
         rng.random(len(by_share)) * (by_share + by_annotation) >= by_annotation
     )
     counts = np.bincount(state.protein[free], minlength=len(shares.log_share))
-    used = counts[counts > 0]
+    used, base = counts[counts > 0], structure.base[counts > 0]
 
     def log_density(log_alpha: float) -> float:
         alpha = np.exp(log_alpha)
         whole = gammaln(len(counts) * alpha) - gammaln(len(counts) * alpha + used.sum())
-        return whole + gammaln(alpha + used).sum() - len(used) * gammaln(alpha) - alpha + log_alpha
+        return whole + (gammaln(alpha * base + used) - gammaln(alpha * base)).sum() - alpha + log_alpha
 
     if not structure.concentration:
         shares.concentration[0] = np.exp(slice_sample(log_density, np.log(shares.concentration[0]), 1.0, rng))
     # A gamma draw of small shape underflows, but its logarithm need not.
-    shape = shares.concentration[0] + counts
+    shape = shares.concentration[0] * structure.base + counts
     log_gamma = np.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential(len(shape)) / shape
     log_gamma -= log_gamma.max()
     shares.log_share[:] = log_gamma - np.log(np.exp(log_gamma).sum())

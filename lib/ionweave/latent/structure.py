@@ -5,7 +5,7 @@
 
     loading[i] ~ Normal(loading_mean, loading_sd²), above zero
     ion i follows k with probability: its candidate weight for k + open_weight[i] · share[k]
-    share ~ Dirichlet(concentration)               concentration ~ Exponential(1)
+    share ~ Dirichlet(concentration · base)        concentration ~ Exponential(1)
     profile[k] / profile_scale[k] ~ Normal(0, Φ), or uniform on a sphere, or a leaf of the tree
 
 With overlapping membership an ion has a spike-and-slab loading on every protein instead. In Henao et al.
@@ -25,13 +25,14 @@ class Structure:
     membership: str  # annotated, open or overlapping
     open_weight: Floats  # per ion
     concentration: float  # 0 to learn it
+    base: Floats  # per protein, with mean 1
     loading_mean: float
     loading_sd: float
     profiles: str  # independent, sphere or tree
     profile_scale: Floats  # per protein
     layout: RunLayout
     laplace: bool  # else the factors' scores are Gaussian
-    design: Floats  # the first rows of the factors' scores, which stay fixed
+    design: Floats  # the first rows of the factors' scores. They and their loadings' precisions stay fixed
     # The rest only affects mixing.
     collapse: (
         bool  # whether ions are also weighed against their listed candidates with profiles integrated out

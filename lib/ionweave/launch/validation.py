@@ -54,6 +54,8 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
         warnings.append(
             "Only the metaproteins' tree uses MPI, and this run has none, so --ranks gains nothing."
         )
+    if plan.last == "metaproteins" and not metaproteins:
+        warnings.append("This run has no metaproteins. To get them, set metaproteins.enabled=true.")
     launcher_words(config["mpi"])
     return plan, design, warnings
 

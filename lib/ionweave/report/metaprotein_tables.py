@@ -20,7 +20,8 @@ Place = str | Path
 def write_metaproteins(path: Place, found: Metaproteins, runs: Sequence[str]) -> None:
     held = found.held()
     names = [found.names[k] for k in held]
-    write_tsv(path, [("metaprotein", names), *_run_columns(found, found.profile[held], runs)])
+    profile = np.where(found.measured, found.profile, np.nan)[held]
+    write_tsv(path, [("metaprotein", names), *_run_columns(found, profile, runs)])
 
 
 def write_assignments(path: Place, found: Metaproteins, table: IonTable) -> None:

@@ -72,7 +72,7 @@ def _dendrogram(axes: Axes, summary: TreeSummary, order: np.ndarray) -> None:
 def _heatmap(axes: Axes, found: Metaproteins, rows: np.ndarray, groups: Sequence[str]) -> None:
     labels = [groups[run] for run in found.runs]
     columns = sorted(range(len(labels)), key=lambda n: (natural_key(labels[n]), found.runs[n]))
-    values = found.profile[rows][:, columns]
+    values = (found.profile * found.measured)[rows][:, columns]
     reach = max(float(np.quantile(np.abs(values), 0.98)), 0.1)
     image = axes.imshow(values, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto", interpolation="none")
     axes.figure.colorbar(

@@ -46,8 +46,9 @@ def sample_metaproteins(
 ) -> Chain:
     """`average` names further quantities to take the mean of."""
     ions, structure = problem.ions, problem.structure
-    in_batch = indicators(ions.batch)
-    in_batch /= in_batch.sum(axis=0)
+    # The data say nothing of a profile along these axes, which the ions' own terms take up.
+    axes = np.vstack([indicators(ions.batch).T, structure.design])
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
 
     def step(sampled: Sampled, rng: Generator) -> None:
         sweep(sampled.core, ions, problem.prior, rng, Extension(structure, sampled.parts, ranks))
@@ -56,7 +57,7 @@ def sample_metaproteins(
         state, parts = sampled
         profile = state.profile * _mean_loading(sampled)[:, None]
         draw: dict[str, np.ndarray] = {
-            "profile": (profile - (profile @ in_batch)[:, ions.batch]).astype(np.float32),
+            "profile": (profile - profile @ axes.T @ axes).astype(np.float32),
             "factors": np.array(np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION)),
         }
         if structure.membership == "open":

@@ -1,5 +1,6 @@
 """The variants of the model, and what each needs of the sample sheet."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -22,7 +23,7 @@ class Options:
     """Those that config/config.yaml has are described there."""
 
     membership: str = "open"
-    annotation_probability: float = 0.8
+    annotation_probability: float = 0.7
     concentration: float | str = "learn"
     extra: int | str = "auto"
     profiles: str = "tree"
@@ -34,6 +35,7 @@ class Options:
     missing: str = "detection"
     particles: int = 32
     noise_share: float = 0.5  # of the probability that the annotation leaves over
+    by_size: bool = True  # whether a protein with many ions is a likelier home for a further one
     loading_mean: float = 1.0
     loading_sd: float = 0.0  # 0 takes it from the rough fit
     standardise: bool = True  # whether a profile's prior has the size of its rough fit, or size 1
@@ -46,6 +48,7 @@ _PAPER = Options(
     noise="gaussian",
     missing="random",
     noise_share=0.0,
+    by_size=False,
     loading_mean=0.0,
     loading_sd=1.0,
     standardise=False,
@@ -89,13 +92,14 @@ def check_size(options: Options, table: IonTable) -> None:
 def is_enabled(section: Mapping[str, Any], sheet: SampleSheet) -> bool:
     """Whether the stage runs. If so, its options are checked against the sheet."""
     runs = np.flatnonzero(~sheet.blanks())
-    if not section["enabled"] or (section["enabled"] == "auto" and len(runs) < FEWEST_RUNS_BY_DEFAULT):
+    comparable = max(Counter(sheet.column("fraction")[run] for run in runs).values(), default=0)
+    if not section["enabled"] or (section["enabled"] == "auto" and comparable < FEWEST_RUNS_BY_DEFAULT):
         return False
     if len(runs) < FEWEST_RUNS:
         raise InputError(
             f"metaproteins.enabled: {len(runs)} runs cannot show which ions move together. Set it to auto."
         )
-    options, names = choose_options(section), [sheet.runs[run] for run in runs]
+    options = choose_options(section)
 
     def cells(column: str) -> list[str]:
         return [sheet.column(column)[run] for run in runs]
@@ -117,6 +121,8 @@ def is_enabled(section: Mapping[str, Any], sheet: SampleSheet) -> bool:
             raise InputError(
                 f'metaproteins.design: the sheet has no column "{column}". It has: {listing(sheet.columns)}.'
             )
-        if reason := unusable(column, cells(column), names, np.arange(len(runs))):
+        study = [run for run in runs if sheet.role[run] == "study"]
+        values, names = [sheet.column(column)[run] for run in study], [sheet.runs[run] for run in study]
+        if reason := unusable(column, values, names, np.arange(len(study))):
             raise InputError(f'metaproteins.design: column "{column}" cannot be used, as {reason}.')
     return True

@@ -14,7 +14,7 @@ from ionweave.latent.structure import Structure
 from ionweave.study.covariates import term_columns
 from ionweave.study.graph import build_graph
 from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import SampleSheet, codes
+from ionweave.study.samples import SampleSheet, codes, indicators
 
 NOISE_NAME = "noise"
 NEAREST = 2  # proteins that an ion lists beside those of its annotation
@@ -53,27 +53,20 @@ def make_problem(
     seen = np.isfinite(table.intensity)
     rows, runs = np.flatnonzero(seen.any(axis=1)), np.flatnonzero(seen.any(axis=0))
     runs = runs[np.argsort(batch[runs], kind="stable")]
-    # For the rough fit, an unidentified ion is a protein of its own.
-    annotation = [names or f"{_UNIDENTIFIED}{row}" for row, names in enumerate(table.proteins)]
-    graph = build_graph(replace(table, proteins=annotation))
-    block = make_block(table.intensity[:, runs], np.unique(batch[runs], return_inverse=True)[1], graph)
-    named = (block.graph.count_ions() > 0) & [not name.startswith(_UNIDENTIFIED) for name in graph.proteins]
-    protein = np.where(named, np.cumsum(named) - 1, NOISE)[block.graph.edge_protein]
-    edge_ion, edge_protein, razor = (
-        block.graph.edge_ion[protein >= 0],
-        protein[protein >= 0],
-        protein[block.razor],
-    )
+    block, proteins, protein = _rough_fit(table, runs, batch)
+    edge_ion, edge_protein = block.graph.edge_ion[protein != NOISE], protein[protein != NOISE]
+    razor = protein[block.razor]
 
     centred = block.ions.value - block.rough_offset[:, block.ions.batch]
     residual = np.where(razor[:, None] == NOISE, centred, block.ions.value - block.rough_expected())
-    seeds = (
-        pick_seeds(residual, extra)
-        if (extra := _extra_count(options, len(rows), bool(named.any())))
-        else rows[:0]
-    )
-    profile = np.vstack([block.rough_profile[named], np.nan_to_num(residual[seeds])])
-    names = [graph.proteins[k] for k in np.flatnonzero(named)] + [f"ion {table.ions[i]}" for i in rows[seeds]]
+    extra = _extra_count(options, len(rows), annotated=len(proteins) > 0)
+    seeds = pick_seeds(residual, extra) if extra else rows[:0]
+    profile = np.vstack([block.rough_profile[proteins], np.nan_to_num(residual[seeds])])
+    names = [block.graph.proteins[k] for k in proteins] + [f"ion {table.ions[i]}" for i in rows[seeds]]
+    base = np.ones(len(names))
+    if options.by_size and len(proteins):
+        owned = np.maximum(np.bincount(razor[razor != NOISE], minlength=len(proteins)), 1)
+        base[: len(proteins)] = owned / owned.mean()
 
     collapse = options.collapse and options.covariance in ("identity", "diagonal")
     collapse = collapse and options.profiles != "sphere" and options.membership != "overlapping"
@@ -82,18 +75,18 @@ def make_problem(
         _measurement_prior(block, runs, options, calibration), edge_ion, edge_protein, nearest, options
     )
     size = np.sqrt((profile**2).sum(axis=1) / np.maximum(np.count_nonzero(profile, axis=1), 1))
-    columns = {name: [sheet.column(name)[run] for run in runs] for name in options.design}
     structure = Structure(
         membership=options.membership,
         open_weight=open_weight,
         concentration=0.0 if isinstance(options.concentration, str) else float(options.concentration),
+        base=base,
         loading_mean=options.loading_mean,
         loading_sd=options.loading_sd or max(loading_spread(centred, profile, razor), LEAST_LOADING_SD),
         profiles=options.profiles,
         profile_scale=np.hypot(size, SMALLEST_SCALE) if options.standardise else np.ones(len(names)),
         layout=_layout(sheet, runs, options.covariance),
         laplace=options.factor_prior == "laplace",
-        design=np.vstack([np.empty((0, len(runs))), *(term_columns((name,), columns).T for name in columns)]),
+        design=_design(sheet, runs, block.ions.batch, options.design),
         collapse=collapse,
         open_share=min(OPEN_PROTEINS / len(names), 1.0),
         particle_share=PARTICLE_SHARE,
@@ -103,7 +96,7 @@ def make_problem(
     factors = min(_usual_factors(len(rows)), len(runs) // 4) if options.factors == "auto" else options.factors
     return Problem(
         names=[f"protein {name}" if name == NOISE_NAME else name for name in names],
-        seeded=int(named.sum()),
+        seeded=len(proteins),
         rows=rows,
         runs=runs,
         edge_ion=edge_ion,
@@ -112,10 +105,39 @@ def make_problem(
         ions=block.ions,
         prior=prior,
         structure=structure,
-        factors=int(factors),
+        factors=min(int(factors), len(runs) - 1),
         rough_offset=block.rough_offset,
         rough_profile=profile,
     )
+
+
+def _rough_fit(table: IonTable, runs: Integers, batch: Integers) -> tuple[Block, Integers, Integers]:
+    """The fit, its proteins that seed a metaprotein, and for each of its edges that metaprotein or NOISE.
+
+    In the fit an unidentified ion is a protein of its own, under a name that no real one can have.
+    """
+    annotation = [names or f"{_UNIDENTIFIED}{row}" for row, names in enumerate(table.proteins)]
+    graph = build_graph(replace(table, proteins=annotation))
+    block = make_block(table.intensity[:, runs], np.unique(batch[runs], return_inverse=True)[1], graph)
+    seeds = (block.graph.count_ions() > 0) & [not name.startswith(_UNIDENTIFIED) for name in graph.proteins]
+    return (
+        block,
+        np.flatnonzero(seeds),
+        np.where(seeds, np.cumsum(seeds) - 1, NOISE)[block.graph.edge_protein],
+    )
+
+
+def _design(sheet: SampleSheet, runs: Integers, batch: Integers, names: tuple[str, ...]) -> Floats:
+    """Orthogonal rows that span what the columns add to the batches. A QC stands at the study's mean."""
+    study, rows = np.array(sheet.role)[runs] == "study", np.empty((0, len(runs)))
+    for name in names:
+        term = term_columns((name,), {name: [sheet.column(name)[run] for run in runs[study]]})
+        filled = np.zeros((term.shape[1], len(runs)))
+        filled[:, study] = (term - term.mean(axis=0)).T
+        rows = np.vstack([rows, filled])
+    rows -= rows @ indicators(batch) / np.bincount(batch) @ indicators(batch).T
+    _, size, axes = np.linalg.svd(rows, full_matrices=False)
+    return np.sqrt(len(runs)) * axes[size > 1e-8]
 
 
 def _usual_factors(ions: int) -> int:
@@ -124,7 +146,7 @@ def _usual_factors(ions: int) -> int:
 
 def _extra_count(options: Options, ions: int, annotated: bool) -> int:
     if not isinstance(options.extra, str):
-        return max(options.extra, not annotated)
+        return max(options.extra, 0 if annotated else 1)
     if not annotated:
         return math.isqrt(ions)
     # With no systematic factors, sparse ones have to stand in for them.

@@ -51,15 +51,15 @@ def start_state(problem: Problem, rng: Generator) -> tuple[State, Parts]:
     alone = run_layout("identity", ions.batch, np.zeros(len(ions.batch)))
     simple = replace(holding, profiles="independent", profile_scale=_sizes(state), layout=alone)
     shares = Shares(np.full(count, -np.log(count)), np.ones(1))
-    parts = Parts(
-        start_covariance(alone), _factors(np.empty((0, len(ions.batch))), state), shares, None, None
-    )
-    settle(held, replace(simple, design=structure.design[:0]), parts, pooled=True)
-
-    scores = np.vstack([structure.design, _leading_scores(problem, state)])
-    parts = parts._replace(factors=_factors(scores, state))
+    parts = Parts(start_covariance(alone), _factors(problem, structure.design[:0]), shares, None, None)
+    # First, independent profiles with no factors but the design.
     settle(held, simple, parts, pooled=True)
 
+    # Then the factors.
+    parts = parts._replace(factors=_factors(problem, _leading_scores(problem, state)))
+    settle(held, simple, parts, pooled=True)
+
+    # Then the profiles' own prior.
     parts = parts._replace(covariance=start_covariance(structure.layout))
     if structure.layout.form != "diagonal":  # nothing but the loadings can take up the profiles' size
         size = _sizes(state) / structure.profile_scale
@@ -69,6 +69,7 @@ def start_state(problem: Problem, rng: Generator) -> tuple[State, Parts]:
         parts = parts._replace(tree=_tree(state, structure, parts, rng))
     settle(held, holding, parts)
 
+    # Last, the ions are let go.
     shares.concentration[0] = structure.concentration or 1.0
     if structure.membership == "overlapping":
         parts = parts._replace(overlaps=_overlaps(problem, state))
@@ -115,17 +116,22 @@ def _leading_scores(problem: Problem, state: State) -> Floats:
     )
 
 
-def _factors(score: Floats, state: State) -> Factors:
-    """Factors whose loadings are yet to be drawn."""
-    loading = np.zeros((len(state.protein), len(score)))
-    return Factors(loading, score, np.full(len(score), 100.0), np.ones(score.shape), np.full(1, 2.0))
+def _factors(problem: Problem, free: Floats) -> Factors:
+    """The design and the `free` scores, with loadings that are yet to be drawn.
+
+    The design's loadings are as free as the offsets, so that no profile gains by holding its effects.
+    """
+    score = np.vstack([problem.structure.design, free])
+    precision = np.full(len(score), 100.0)
+    precision[: len(problem.structure.design)] = 1 / problem.prior.offset_variance
+    loading = np.zeros((len(problem.rows), len(score)))
+    return Factors(loading, score, precision, np.ones(score.shape), np.full(1, 2.0))
 
 
 def _tree(state: State, structure: Structure, parts: Parts, rng: Generator) -> Tree:
     tree = linkage_tree(whitened_leaves(state, structure, parts.covariance), rng)
-    if structure.layout.form == "diagonal" and len(
-        tree.children
-    ):  # give the times the size that their prior expects
+    if structure.layout.form == "diagonal" and len(tree.children):
+        # Give the times the size that their prior expects.
         factor = len(tree.children) / -log_prior(tree)
         tree.merge_time[:] *= factor
         for array in parts.covariance:

@@ -39,6 +39,7 @@ class Metaproteins:
     names: list[str]
     runs: Integers  # of the sheet
     profile: Floats
+    measured: NDArray[np.bool_]  # per profile value: whether any of its ions was seen in that batch
     assignments: Assignments
     label: Integers  # per metaprotein: the commonest annotation among its ions, or NOISE
     label_share: Floats  # of its annotated ions
@@ -109,8 +110,18 @@ def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins
     }
 
     profile = np.mean([chain.draws["profile"].mean(axis=0, dtype=float) for chain in chains], axis=0)
-    measured = {name: float(value) for name, value in measures.items()}
-    found = Metaproteins(problem.names, problem.runs, profile, assignments, label, label_share, measured)
+    measured = np.zeros((count + 1, len(problem.runs)), bool)  # the last row is for NOISE
+    np.logical_or.at(measured, place, problem.ions.modelled[ion])
+    found = Metaproteins(
+        names=problem.names,
+        runs=problem.runs,
+        profile=profile,
+        measured=measured[:-1],
+        assignments=assignments,
+        label=label,
+        label_share=label_share,
+        measures={name: float(value) for name, value in measures.items()},
+    )
     if "children" not in chains[0].draws:
         return found
     trees = TreeDraws(*map(pooled, ("children", "merge_time", "tree_fit")))
