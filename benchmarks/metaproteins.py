@@ -23,7 +23,8 @@ PAPER_SCHEDULE = Schedule(5000, 400, 5)
 
 
 def metaprotein_speed() -> pd.DataFrame:
-    rows = {"particle step: 1 rank, 2 ranks": _pair(_particle_step(1), _particle_step(2))}
+    turns = [(_particle_step(1), _particle_step(2)) for _ in range(5)]
+    rows = {"particle step: 1 rank, 2 ranks": _pair(*np.median(turns, axis=0))}
 
     study = viral_study(VIRAL, VIRAL_MISLABELLED, stream(1))
     problem = prepare(study.table, study.sheet, VIRAL_MODELS["LPT"], stream(1))

@@ -38,6 +38,8 @@ def redraw_top(
     tree: Tree, leaves: Floats, lineages: int, particles: int, ranks: Ranks, rng: Generator
 ) -> Tree:
     """Redraw the merges of the last `lineages` lineages, given those before. `leaves` are whitened."""
+    from scipy.spatial.distance import pdist, squareform  # slow to import, and most jobs draw no tree
+
     count = len(leaves)
     kept = max(count - lineages, 0)
     if count == 1:
@@ -46,7 +48,7 @@ def redraw_top(
     messages = pass_up(tree, leaves)
     points = np.vstack([messages.mean[node], np.zeros(leaves.shape[1])])
     forest = Forest(
-        distance=np.array([((points - point) ** 2).sum(axis=1) for point in points]),
+        distance=squareform(pdist(points, "sqeuclidean")),
         lag=(messages.variance[:, 0] - tree.node_times())[node],
         time=float(tree.merge_time[kept - 1]) if kept else 0.0,
         runs=leaves.shape[1],
