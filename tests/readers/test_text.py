@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 CLEAN = "ion\tproteins\tmz\ta\tb\n001\tP1\t400.5\t1024.5\t\n1\tPé\t512.25\t2048\t4096\n"
 FORMS = {
     "clean": CLEAN,
-    "gzip under a plain name": gzip.compress(CLEAN.encode()),
+    "gzip under a plain name": gzip.compress(CLEAN.encode(), mtime=0),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
@@ -62,7 +62,7 @@ def test_an_ambiguous_comma_is_asked_about(load, refusal):
     [
         ("", "the file is empty"),
         ("ion\ta\tb\n", "a header but no rows"),
-        (gzip.compress(CLEAN.encode())[:-12], "truncated"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "truncated"),
         (b"PK\x03\x04rest", "Excel"),
         (bytes(range(256)), "binary"),
         ("ion\ta\tb\nx\t100\t200\n\ny\t100\n", "line 4: 2 cells, where the header has 3"),
