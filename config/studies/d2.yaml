@@ -4,7 +4,7 @@ note: >-
   do not have the paper's size. Compare the order of the models, and the ratio to the oracle: the sample
   covariance of the complete data. LPT-unweighted uses the annotation only as the chain's start.
 sizes:
-  quick: {replicates: 2, chains: 1, warmup: 30, draws: 30, thin: 3}
+  quick: {replicates: 2, chains: 1, warmup: 150, draws: 30, thin: 3}
   paper: {replicates: 50, chains: 1, warmup: 300, draws: 100, thin: 10}
 published:
   LPT:

@@ -52,7 +52,9 @@ def test_relabelled_ions_go_home_in_a_simulated_cohort(tmp_path):
 def test_the_latin_square(tmp_path):
     data = ["--data", SHARED / "data" / "mueller_latin"]
     assert (reproduce("latin-square", tmp_path / "a", *data)[:, "MSE × 1000"] < 12.37).all()
-    ours = reproduce("relabel", tmp_path / "b", *data, "--set", "normalization.scaling=none")
+    # A replicate relabels only three ions, so it takes several for a steady median.
+    settings = ["normalization.scaling=none", "replicates=6", "warmup=50", "cases=[default, unlabelled]"]
+    ours = reproduce("relabel", tmp_path / "b", *data, *(f"--set={each}" for each in settings))
     assert ours["unlabelled", "joined their own"] >= 0.8 and ours["default", "left the wrong protein"] >= 0.8
 
 

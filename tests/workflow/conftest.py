@@ -36,7 +36,7 @@ class Run:
 
     def rules_run(self):
         log = (self.out / "logs" / "snakemake.log").read_text()
-        return set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log))
+        return set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log)) - {"all"}
 
 
 @pytest.fixture(scope="session")
