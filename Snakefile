@@ -16,6 +16,7 @@ include: "workflow/rules/input.smk"
 include: "workflow/rules/normalization.smk"
 include: "workflow/rules/proteins.smk"
 include: "workflow/rules/differential.smk"
+include: "workflow/rules/scores.smk"
 include: "workflow/rules/metaproteins.smk"
 include: "workflow/rules/report.smk"
 

@@ -3,9 +3,11 @@
 
 ions: null      # the peptide or ion table: a plain table or MaxQuant's peptides.txt
 samples: null   # the sample sheet
+fasta: null     # optional: map the peptides to this file's proteins, in place of the table's
+anchors: null   # optional: proteins with known amounts, for absolute amounts
 out: results    # the results folder; `ionweave run --out` replaces it
 seed: 1
-until: report   # the last stage: normalize, proteins, differential, metaproteins or report
+until: report   # the last stage: normalize, proteins, differential, scores, metaproteins or report
 
 input:
   scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
@@ -34,6 +36,11 @@ differential:
   min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
   # Take out of each contrast what proteins share and chance dealt unevenly to the conditions.
   shared_variation: true
+
+scores:
+  enabled: true           # scores that compare across proteins, if the table names any
+  form: sum               # a shared peptide shows its proteins' summed amounts; poster adds their logs
+  estimator: likelihood   # or least_squares, for the poster's form
 
 metaproteins:
   enabled: auto     # true or false; auto runs it from 12 runs, if the table names proteins

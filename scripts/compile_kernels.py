@@ -12,6 +12,7 @@ from ionweave.latent.metaproteins.problem import make_problem
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.shared_peptides.gather import score_study
 from ionweave.simulate.peptides import Recipe, simulate_study
 from ionweave.study.graph import build_graph
 
@@ -22,5 +23,6 @@ for preset in ("default", "metaprotein", "sfm"):
     problem = make_problem(table, batch, simulation.sheet, PRESETS[preset], calibration)
     problem = replace(problem, structure=replace(problem.structure, particle_share=1.0))
     sample_metaproteins(problem, Schedule(0, 1), stream(0))
+score_study(table, build_graph(table))
 convergence(stream(0).random((2, 8, 3), dtype=np.float32))
 log_normal_densities(np.zeros((1, 1)), np.ones((1, 1, 1)), np.zeros((1, 1)), np.ones((1, 1, 1)))

@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
-study = load_study(Path(snakemake.params.ions), Path(snakemake.params.samples), snakemake.params.options)
+study = load_study(
+    Path(snakemake.params.ions),
+    Path(snakemake.params.samples),
+    snakemake.params.options,
+    snakemake.params.fasta,
+)
 print(*study.warnings, sep="\n")
 save(snakemake.output.study, study)
 write_ions(snakemake.output.table, study.table)

@@ -8,10 +8,12 @@ from ionweave.launch.logs import log_to
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.normalization.scaling import ScaledStudy
 from ionweave.report.page import Results, render_page
+from ionweave.shared_peptides.amounts import Amounts
 from ionweave.storage import load, replacing
 from ionweave.study.differences import Differences
 from ionweave.study.evidence import Abundances
 from ionweave.study.graph import ProteinGraph
+from ionweave.study.scores import Scores
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -24,6 +26,8 @@ results = Results(
     abundances=load(snakemake.input.abundances, Abundances),
     convergence=load(snakemake.input.convergence, Convergence),
     differences=next((load(path, Differences) for path in snakemake.input.differences), None),
+    scores=next((load(path, Scores) for path in snakemake.input.scores), None),
+    amounts=next((load(path, Amounts) for path in snakemake.input.amounts), None),
     metaproteins=next((load(path, Metaproteins) for path in snakemake.input.metaproteins), None),
     metaprotein_convergence=next(
         (load(path, Convergence) for path in snakemake.input.metaprotein_convergence), None

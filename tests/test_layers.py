@@ -9,7 +9,7 @@ LAYERS = [
     {"project", "study"},
     {"storage"},
     {"mcmc"},
-    {"readers", "normalization", "latent", "biology", "simulate"},
+    {"readers", "normalization", "latent", "biology", "shared_peptides", "simulate"},
     {"report"},
     {"launch", "reproduce"},
     {"cli"},

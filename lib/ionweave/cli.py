@@ -14,14 +14,14 @@ from ionweave.launch.outcome import closing_words
 from ionweave.launch.results import STAGES, Plan, remove_outdated
 from ionweave.launch.snakemake_process import WorkflowFailure, only_run_in, run_workflow
 from ionweave.launch.template import write_template
-from ionweave.launch.validation import check_folder, check_paths, describe_input, read_plan
+from ionweave.launch.validation import check_anchors, check_folder, check_paths, describe_input, read_plan
 from ionweave.normalization.scaling import scaling_warnings
 from ionweave.project import ROOT
 from ionweave.readers.load import load_study
 from ionweave.report.tables import write_ions
 from ionweave.reproduce.settings import experiment_names, resolve_settings
 from ionweave.storage import replacing
-from ionweave.study.config import resolve_config
+from ionweave.study.config import PATH_KEYS, resolve_config
 from ionweave.study.errors import InputError
 from ionweave.study.study import Study
 
@@ -96,12 +96,11 @@ def _init(options: argparse.Namespace) -> None:
 
 def _read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study, Plan]:
     """Check everything and say what was read."""
-    config = resolve_config(
-        options.config, options.set, ions=options.ions, samples=options.samples, out=options.out
-    )
+    config = resolve_config(options.config, options.set, **{key: getattr(options, key) for key in PATH_KEYS})
     check_paths(config)
-    study = load_study(Path(config["ions"]), Path(config["samples"]), config["input"])
+    study = load_study(Path(config["ions"]), Path(config["samples"]), config["input"], config["fasta"])
     plan, design, warnings = read_plan(config)
+    warnings += check_anchors(config, study)
     plan = plan.for_table(any(study.table.proteins))
     if "metaproteins" in plan.stages():
         check_size(choose_options(config["metaproteins"]), study.table)
@@ -130,6 +129,8 @@ def _parser() -> argparse.ArgumentParser:
         "--ions", type=Path, metavar="FILE", help="a plain ion table or MaxQuant's peptides.txt"
     )
     study.add_argument("--samples", type=Path, metavar="FILE", help="the sample sheet")
+    study.add_argument("--fasta", type=Path, metavar="FILE", help="map the peptides to these proteins")
+    study.add_argument("--anchors", type=Path, metavar="FILE", help="proteins with known amounts")
     study.add_argument("--out", type=Path, metavar="DIR", help="the results folder")
     study.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
 
@@ -157,7 +158,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     reproduce.add_argument("name", metavar="NAME", help=", ".join(experiment_names()))
     reproduce.add_argument("--out", type=Path, required=True, metavar="DIR", help="the results folder")
-    reproduce.add_argument("--data", type=Path, metavar="DIR", help="the data, for latin-square and relabel")
+    reproduce.add_argument(
+        "--data", type=Path, metavar="DIR", help="the data, where the experiment takes any"
+    )
     reproduce.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting, such as size=paper"
     )

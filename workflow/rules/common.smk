@@ -7,7 +7,7 @@ from ionweave import __version__
 from ionweave.launch.outcome import closing_words
 from ionweave.launch.results import TREE_FILES, remove_outdated
 from ionweave.launch.validation import check_paths, read_plan
-from ionweave.study.config import complete_config
+from ionweave.study.config import INPUT_KEYS, complete_config
 from ionweave.study.errors import InputError
 
 try:
@@ -31,10 +31,14 @@ def setting(*keys):
     return look_up
 
 
-def input_stamps(wildcards):
-    """Changes when an input is replaced, even by an older file."""
-    stats = [Path(config[key]).stat() for key in ("ions", "samples")]
-    return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+def stamps(*keys):
+    """A param that changes when one of these inputs is replaced, even by an older file."""
+
+    def look_up(wildcards):
+        stats = [Path(config[key]).stat() for key in keys if config[key]]
+        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+
+    return look_up
 
 
 def memory(base_mb, per_input_mb):
@@ -44,7 +48,7 @@ def memory(base_mb, per_input_mb):
 
 def settled_plan():
     """For input functions: whether the table names proteins is known only once it has been read."""
-    if PLAN.metaproteins != "auto" or PLAN.last == "normalize":
+    if not PLAN.open_stages() or PLAN.last == "normalize":
         return PLAN
     return PLAN.for_table(json.loads(Path(checkpoints.calibrate.get().output.annotated).read_text()))
 
@@ -60,17 +64,23 @@ def of_metaproteins(name):
     return look_up
 
 
-def packs():
-    folder = checkpoints.calibrate.get().output.packs
+def of_scores(name):
+    """An input that is there if this run has scores."""
+    return lambda wildcards: [f"work/scores/{name}.h5"] if settled_plan().scores else []
+
+
+def packs(step):
+    folder = step.get().output.packs
     return sorted(int(path.stem) for path in Path(folder).glob("[0-9]*.h5"))
 
 
 def pack_files(wildcards):
-    return expand("work/packs/{pack}.h5", pack=packs())
+    return expand("work/packs/{pack}.h5", pack=packs(checkpoints.calibrate))
 
 
 def chain_files(wildcards):
-    return expand("work/chains/{pack}.{chain}.h5", pack=packs(), chain=range(config["proteins"]["chains"]))
+    chains = range(config["proteins"]["chains"])
+    return expand("work/chains/{pack}.{chain}.h5", pack=packs(checkpoints.calibrate), chain=chains)
 
 
 SCHEDULE = {key: config["proteins"][key] for key in ("warmup", "draws", "thin")}

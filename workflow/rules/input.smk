@@ -12,7 +12,8 @@ rule read:
         ions=setting("ions"),
         samples=setting("samples"),
         options=setting("input"),
-        stamps=input_stamps,
+        fasta=setting("fasta"),
+        stamps=stamps("ions", "samples", "fasta"),
         version=__version__,
     script:
         "../../scripts/read_study.py"
@@ -28,7 +29,7 @@ rule provenance:
         runtime=10,
     params:
         config=setting(),
-        stamps=input_stamps,
+        stamps=stamps(*INPUT_KEYS),
         version=__version__,
     script:
         "../../scripts/record_provenance.py"

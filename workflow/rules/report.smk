@@ -21,6 +21,8 @@ rule report:
         abundances="work/abundances.h5",
         convergence="work/convergence.h5",
         differences=["work/differences.h5"] if PLAN.tested else [],
+        scores=of_scores("scores"),
+        amounts=of_scores("amounts") if PLAN.anchored else [],
         metaproteins=of_metaproteins("found"),
         metaprotein_convergence=of_metaproteins("convergence"),
     output:

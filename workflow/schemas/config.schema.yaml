@@ -5,9 +5,11 @@ additionalProperties: false
 properties:
   ions: {type: [string, "null"], minLength: 1, description: the path of a peptide or ion table}
   samples: {type: [string, "null"], minLength: 1, description: the path of a sample sheet}
+  fasta: {type: [string, "null"], minLength: 1, description: the path of a FASTA file}
+  anchors: {type: [string, "null"], minLength: 1, description: the path of a table of known amounts}
   out: {type: string, minLength: 1, description: the path of a folder}
   seed: {type: integer, minimum: 0, maximum: 9223372036854775807, description: a whole number from 0 to 2^63 - 1}
-  until: {enum: [normalize, proteins, differential, metaproteins, report]}
+  until: {enum: [normalize, proteins, differential, scores, metaproteins, report]}
 
   input:
     type: object
@@ -64,6 +66,14 @@ properties:
           items: {type: string, minLength: 1, description: the name of a condition}
       min_change: {type: number, minimum: 0, description: "a log2 change, 0 or more"}
       shared_variation: {type: boolean, description: true or false}
+
+  scores:
+    type: object
+    additionalProperties: false
+    properties:
+      enabled: {type: boolean, description: true or false}
+      form: {enum: [sum, poster]}
+      estimator: {enum: [likelihood, least_squares]}
 
   metaproteins:
     type: object

@@ -8,6 +8,7 @@ from typing import Any
 
 from ionweave import __version__
 from ionweave.storage import checksum, replacing
+from ionweave.study.config import input_files
 
 FORMAT_VERSION = 1
 LIBRARIES = (
@@ -21,6 +22,7 @@ LIBRARIES = (
     "formulaic",
     "matplotlib",
     "mpi4py",
+    "pyahocorasick",
 )
 
 
@@ -31,7 +33,7 @@ def provenance_record(config: Mapping[str, Any]) -> dict[str, Any]:
         | {name: version(name) for name in LIBRARIES},
         "seed": config["seed"],
         "inputs": {
-            key: {"path": config[key], "sha256": checksum(config[key])} for key in ("ions", "samples")
+            key: {"path": str(path), "sha256": checksum(path)} for key, path in input_files(config).items()
         },
         "config": config,
     }

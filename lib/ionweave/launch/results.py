@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ionweave.launch.provenance import provenance_record
+from ionweave.study.config import INPUT_KEYS
 
 TREE_FILES = ["tree.nwk", "tree_nodes.tsv", "tree_profiles.tsv"]
 STAGES = {
@@ -19,6 +20,7 @@ STAGES = {
         "diagnostics.tsv",
     ],
     "differential": ["differential.tsv"],
+    "scores": ["scores.tsv", "peptide_outliers.tsv", "score_differences.tsv", "amounts.tsv"],
     "metaproteins": [
         "metaproteins.tsv",
         "assignments.tsv",
@@ -34,9 +36,11 @@ SETTINGS = {
     "normalize": _IONS,
     "proteins": [*_IONS, "seed", "proteins"],
     "differential": [*_IONS, "seed", "proteins", "differential"],
+    "scores": [*_IONS, "scores", "differential.contrasts"],
     "metaproteins": [*_IONS, "seed", "proteins.batch_means", "metaproteins"],
-    "report": [*_IONS, "seed", "proteins", "differential", "metaproteins", "report"],
+    "report": [*_IONS, "seed", "proteins", "differential", "scores", "metaproteins", "report"],
 }
+ANCHORED = ("amounts.tsv", "report.html")
 SCRATCH = ("work", "logs")
 
 
@@ -48,19 +52,30 @@ class Plan:
     tested: bool = True
     metaproteins: bool | str = True  # "auto" while it depends on whether the table names proteins
     tree: bool = True
+    scores: bool | str = True  # "auto" in the same way
+    compared: bool = True  # scores need no replicates, so this may hold where `tested` does not
+    anchored: bool = True
+
+    def open_stages(self) -> list[str]:
+        return [stage for stage in ("scores", "metaproteins") if getattr(self, stage) == "auto"]
 
     def for_table(self, annotated: bool) -> "Plan":
-        return replace(self, metaproteins=annotated) if self.metaproteins == "auto" else self
+        return replace(self, **dict.fromkeys(self.open_stages(), annotated))  # type: ignore[arg-type]
 
     def stages(self) -> list[str]:
-        skipped = {"differential": not self.tested, "metaproteins": not self.metaproteins}
+        skipped = {
+            "differential": not self.tested,
+            "scores": not self.scores,
+            "metaproteins": not self.metaproteins,
+        }
         return [
             stage for stage in list(STAGES)[: list(STAGES).index(self.last) + 1] if not skipped.get(stage)
         ]
 
     def results(self) -> list[str]:
-        names = [name for stage in self.stages() for name in STAGES[stage]]
-        return [name for name in names if self.tree or name not in TREE_FILES]
+        made = dict.fromkeys(TREE_FILES, self.tree)
+        made |= {"score_differences.tsv": self.compared, "amounts.tsv": self.anchored}
+        return [name for stage in self.stages() for name in STAGES[stage] if made.get(name, True)]
 
 
 def remove_outdated(config: Mapping[str, Any], wanted: list[str]) -> list[str]:
@@ -72,9 +87,12 @@ def remove_outdated(config: Mapping[str, Any], wanted: list[str]) -> list[str]:
         return []
     now, removed = provenance_record(config), []
     for stage, names in STAGES.items():
-        keys = ["inputs", "versions", *(f"config.{key}" for key in SETTINGS[stage])]
-        if any(_look_up(before, key) != _look_up(now, key) for key in keys):
-            removed += [name for name in names if name not in wanted and (out / name).exists()]
+        for name in names:
+            inputs = [f"inputs.{key}" for key in INPUT_KEYS if key != "anchors" or name in ANCHORED]
+            keys = [*inputs, "versions", *(f"config.{key}" for key in SETTINGS[stage])]
+            changed = any(_look_up(before, key) != _look_up(now, key) for key in keys)
+            if changed and name not in wanted and (out / name).exists():
+                removed.append(name)
     for name in removed:
         (out / name).unlink()
     return removed

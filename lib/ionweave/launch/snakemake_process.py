@@ -24,6 +24,8 @@ STEPS = {
     "gather": "Pooling the chains",
     "diagnose": "Checking convergence",
     "test": "Comparing the conditions",
+    "fit_scores": "Scoring proteins by their own and shared peptides",
+    "amounts": "Calibrating absolute amounts",
     "sample_metaproteins": "Sampling the metaproteins (progress is in logs/sample_metaproteins)",
     "gather_metaproteins": "Matching and pooling the metaprotein chains",
     "report": "Writing the report",

@@ -8,10 +8,13 @@ from typing import Any
 from ionweave.latent.metaproteins.options import choose_options, is_enabled
 from ionweave.launch.mpi import launcher_words
 from ionweave.launch.results import SCRATCH, Plan
+from ionweave.readers.anchors import read_anchors
 from ionweave.readers.sample_sheet import read_sheet
+from ionweave.study.config import input_files
 from ionweave.study.design import BATCH, Design, build_design
 from ionweave.study.errors import InputError
 from ionweave.study.formula import parse_formula
+from ionweave.study.graph import build_graph
 from ionweave.study.names import counted, listing
 from ionweave.study.study import Study
 
@@ -26,7 +29,7 @@ def check_folder(out: Path) -> None:
 def check_paths(config: Mapping[str, Any]) -> None:
     """Refuse a results folder that cannot be written, or whose results would replace an input."""
     check_folder(out := Path(config["out"]))
-    for path in (Path(config["ions"]), Path(config["samples"])):
+    for path in input_files(config).values():
         if not path.is_file():
             problem = "is not a file" if path.exists() else "no such file"
             raise InputError(f"{path}: {problem}. Check the path.")
@@ -49,7 +52,19 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
             )
     section = config["metaproteins"]
     metaproteins = is_enabled(section, sheet) and section["enabled"]
-    plan = Plan(config["until"], design is not None, metaproteins, choose_options(section).profiles == "tree")
+    plan = Plan(
+        last=config["until"],
+        tested=design is not None,
+        metaproteins=metaproteins,
+        tree=choose_options(section).profiles == "tree",
+        scores=config["scores"]["enabled"] and "auto",
+        compared=len(sheet.condition_order) > 1,
+        anchored=bool(config["anchors"]),
+    )
+    if plan.anchored and len(set(sheet.column("fraction"))) > 1:
+        warnings.append(
+            "Amounts are given for each run, so fractions are not added up. Sum them in the table."
+        )
     if config["mpi"]["ranks"] > 1 and not (plan.tree and "metaproteins" in plan.stages()):
         warnings.append(
             "Only the metaproteins' tree uses MPI, and this run has none, so --ranks gains nothing."
@@ -58,6 +73,17 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
         warnings.append("This run has no metaproteins. To get them, set metaproteins.enabled=true.")
     launcher_words(config["mpi"])
     return plan, design, warnings
+
+
+def check_anchors(config: Mapping[str, Any], study: Study) -> list[str]:
+    """Warnings about the anchors, if there are any."""
+    if not config["anchors"]:
+        return []
+    if not any(study.table.proteins):
+        raise InputError(f"{config['anchors']}: the table names no proteins. Add them, or name a FASTA file.")
+    return read_anchors(Path(config["anchors"]), study, build_graph(study.without_blanks()), config["input"])[
+        1
+    ]
 
 
 def describe_input(study: Study, design: Design | None, plan: Plan) -> str:
@@ -69,6 +95,8 @@ def describe_input(study: Study, design: Design | None, plan: Plan) -> str:
         f"Kept {counted(len(table.ions), 'ion')} of {counted(len(accessions), 'protein')} "
         f"in {counted(len(table.runs), 'run')}.",
     ]
+    if study.observable:
+        lines.append("The peptides were mapped to proteins by the FASTA file.")
     if not accessions:
         lines.append("The table names no proteins, so each ion is quantified and tested by itself.")
     if design:

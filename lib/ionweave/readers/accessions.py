@@ -23,6 +23,11 @@ def sort_out(
     return list(proteins), np.array(decoys), np.array(contaminants)
 
 
+def short_accession(name: str) -> str:
+    """P02768 for sp|P02768|ALBU_HUMAN. Any other form, a tagged one too, is left as it is."""
+    return found[1] if (found := re.fullmatch(r"(?:sp|tr)\|([^|;]+)(?:\|[^|;]*)?", name)) else name
+
+
 def _tagged(tags: Sequence[str]) -> re.Pattern[str]:
     """A tag starts the accession or follows a bar. Case counts: REV_HV1H2 is a real protein."""
     return re.compile(r"(?:^|\|)(?:" + "|".join(map(re.escape, tags)) + ")" if tags else "(?!)")

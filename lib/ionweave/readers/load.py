@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ionweave.readers.assembly import assemble
+from ionweave.readers.fasta import map_peptides
 from ionweave.readers.formats import COLUMN_NAMES, detect_format
 from ionweave.readers.rows import read_rows
 from ionweave.readers.run_names import match_runs
@@ -22,7 +23,9 @@ from ionweave.study.study import Study
 WEAK_SHARE = 0.25
 
 
-def load_study(ions: Path, samples: Path, options: Mapping[str, Any]) -> Study:
+def load_study(
+    ions: Path, samples: Path, options: Mapping[str, Any], fasta: str | Path | None = None
+) -> Study:
     """Read the runs that the sheet names. `options` is the config's `input` section."""
     sheet, places, warnings = read_sheet(samples, options["encoding"], options["decimal"])
     text = read_text(ions, COLUMN_NAMES, options["encoding"])
@@ -37,9 +40,19 @@ def load_study(ions: Path, samples: Path, options: Mapping[str, Any]) -> Study:
     del text
     pa.default_memory_pool().release_unused()
 
+    observable: dict[str, int] = {}
+    if fasta:
+        rows, observable, unmapped = map_peptides(rows, Path(fasta), options)
+        warnings += unmapped
     table, dropped, merged = assemble(rows, list(sheet.runs), options)
     return Study(
-        table, sheet, layout.name, len(rows.ions), dropped, warnings + merged + _gaps(table, sheet, ions)
+        table,
+        sheet,
+        layout.name,
+        len(rows.ions),
+        dropped,
+        warnings + merged + _gaps(table, sheet, ions),
+        observable,
     )
 
 

@@ -16,13 +16,17 @@ from ionweave.mcmc.diagnostics import Convergence, summarise
 from ionweave.normalization.scaling import ScaledStudy, scaling_warnings
 from ionweave.report import figures
 from ionweave.report.metaprotein_section import metaprotein_section
+from ionweave.report.score_section import score_section
 from ionweave.report.wording import convergence_verdict
+from ionweave.shared_peptides.amounts import Amounts
+from ionweave.study.config import PATH_KEYS
 from ionweave.study.design import build_design
 from ionweave.study.differences import FLAGS, Differences
 from ionweave.study.evidence import Abundances
 from ionweave.study.graph import ProteinGraph, needed_proteins
 from ionweave.study.names import listing
 from ionweave.study.samples import SampleSheet
+from ionweave.study.scores import Scores
 
 TOP_CALLS = 15
 LOPSIDED = 0.2  # up calls less down calls, as a share of the proteins tested
@@ -38,6 +42,8 @@ class Results:
     abundances: Abundances
     convergence: Convergence
     differences: Differences | None
+    scores: Scores | None
+    amounts: Amounts | None
     metaproteins: Metaproteins | None
     metaprotein_convergence: Convergence | None
 
@@ -50,7 +56,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         samplers.append(_sampler("metaproteins", "profile", results.metaprotein_convergence))
     runs = _runs(results)
     warnings = [sampler["verdict"] for sampler in samplers if not sampler["converged"]]
-    warnings += study.warnings + design_warnings
+    warnings += study.warnings + design_warnings + (results.amounts.warnings if results.amounts else [])
     warnings += scaling_warnings(study, config["normalization"]["scaling"])
     if noisy := [run["name"] for run in runs["rows"] if run["noise"] >= NOISY_RUN]:
         warnings.append(
@@ -70,7 +76,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
     environment.filters["count"] = "{:,}".format
-    files = {key: Path(config[key]).name for key in ("ions", "samples", "out")}
+    files = {key: Path(config[key]).name for key in PATH_KEYS if config[key]}
     return environment.get_template("page.html").render(
         version=__version__,
         files=files,
@@ -84,6 +90,10 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         pca=_pca(results.abundances, study.sheet),
         learned=results.differences and results.differences.learned,
         contrasts=contrasts,
+        scores=results.scores
+        and score_section(
+            results.scores, results.amounts, study.table, results.graph, config["report"]["q_value"]
+        ),
         meta=results.metaproteins
         and metaprotein_section(results.metaproteins, study.table, _groups(study.sheet)),
         samplers=samplers,

@@ -9,7 +9,7 @@ import numpy as np
 from ionweave.report.tsv import Column, write_tsv
 from ionweave.study.differences import FLAGS, Differences
 from ionweave.study.evidence import Abundances
-from ionweave.study.graph import ProteinGraph, explained_by
+from ionweave.study.graph import ProteinGraph, explained_by, rests_on
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import SampleSheet
 
@@ -63,6 +63,7 @@ def write_support(path: str | Path, graph: ProteinGraph, rhat_max: np.ndarray) -
             ("own_ions", graph.count_ions(graph.is_own())),
             ("explained_by", [", ".join(names) for names in explained_by(graph)]),
             ("rhat_max", rhat_max.round(3)),
+            ("rests_on", rests_on(graph.proteins, graph.count_ions(graph.is_own()))),
         ],
     )
 

@@ -47,18 +47,23 @@ def as_text(settings: Mapping[str, Any], rows: Sequence[Row]) -> str:
     experiment = describe(settings["name"])
     cells = [("Case", "Measure", "Ours", "5% to 95%", "Paper")]
     for before, row in zip([None, *rows], rows, strict=False):
-        ours, low, high, paper = ("" if np.isnan(x) else f"{_rounded(x, 3):g}" for x in row[2:])
+        ours, low, high, paper = (
+            "" if np.isnan(x) else f"{_rounded(x, 5 if x >= 1000 else 3):g}" for x in row[2:]
+        )
         case = "" if before and before.case == row.case else row.case
         cells.append((case, row.measure, ours, low and f"{low} to {high}", paper))
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
     size = (
         f"Size: {settings['size']}. {'Means' if experiment.get('summary') == 'mean' else 'Medians'} of "
-        f"{counted(settings['replicates'], 'replicate')} on {settings['data'] or 'simulated data'}, with "
-        f"{counted(settings['chains'], 'chain')} of {settings['warmup']} + {settings['draws']} draws "
-        f"(thin: {settings['thin']})."
+        f"{counted(settings['replicates'], 'replicate')} on {settings['data'] or 'simulated data'}"
     )
-    paragraphs = [experiment["title"], size, "\n".join(table), textwrap.fill(experiment["note"], WIDTH)]
+    if settings["chains"]:
+        size += (
+            f", with {counted(settings['chains'], 'chain')} of {settings['warmup']} + {settings['draws']} "
+            f"draws (thin: {settings['thin']})"
+        )
+    paragraphs = [experiment["title"], f"{size}.", "\n".join(table), textwrap.fill(experiment["note"], WIDTH)]
     return "\n\n".join(paragraphs) + "\n"
 
 

@@ -9,12 +9,15 @@ import numpy as np
 from ionweave.latent.metaproteins.options import FEWEST_RUNS
 from ionweave.latent.model import Floats
 from ionweave.normalization.scaling import scale_study, scaling_warnings
+from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import load_study
 from ionweave.readers.numbers import read_numbers
 from ionweave.readers.text import read_text
 from ionweave.reproduce.relabel import WELL_OBSERVED, own_ions
 from ionweave.study.config import default_config
 from ionweave.study.errors import InputError
+from ionweave.study.graph import ProteinGraph
+from ionweave.study.scores import Anchors
 from ionweave.study.study import Study
 
 FILES = ("ions.tsv", "ions.tsv.gz", "samples.tsv", "truth.tsv")
@@ -27,14 +30,22 @@ def read_data(settings: Mapping[str, Any]) -> Study:
     study = load_study(
         _find(folder, *FILES[:2]), _find(folder, "samples.tsv"), default_config(folder)["input"]
     )
+    study.warnings.extend(scaling_warnings(study, scaling))
+    return scale_study(study, scaling).study
+
+
+def check_profiles(folder: Path, study: Study) -> None:
+    """Refuse a study too small for metaproteins."""
     proteins = {study.table.proteins[row] for row in own_ions(study.table)}
     if len(proteins) < 2 or np.sum(~study.sheet.blanks()) < FEWEST_RUNS:
         raise InputError(
             f"{folder}: the experiment needs {FEWEST_RUNS} runs, and two proteins with an ion of their own "
             f"that is seen in {WELL_OBSERVED:.0%} of the runs. Name a larger study with --data."
         )
-    study.warnings.extend(scaling_warnings(study, scaling))
-    return scale_study(study, scaling).study
+
+
+def read_truth_as_anchors(folder: Path, study: Study, graph: ProteinGraph) -> tuple[Anchors, list[str]]:
+    return read_anchors(_find(folder, "truth.tsv"), study, graph, default_config(folder)["input"])
 
 
 def read_amounts(folder: Path, study: Study) -> dict[str, Floats]:

@@ -8,12 +8,13 @@ from typing import Any
 from numpy.random import Generator
 
 from ionweave.mcmc.streams import stream
-from ionweave.reproduce import artificial
-from ionweave.reproduce.data import read_amounts, read_data
+from ionweave.reproduce import artificial, poster
+from ionweave.reproduce.data import check_profiles, read_amounts, read_data, read_truth_as_anchors
 from ionweave.reproduce.latin_square import latin_square
 from ionweave.reproduce.relabel import relabel
 from ionweave.reproduce.trial import Trial
 from ionweave.simulate.latent import Size, viral_study
+from ionweave.study.graph import build_graph
 
 Builder = Callable[[str, Generator], Trial]
 
@@ -30,12 +31,18 @@ def load_experiment(settings: Mapping[str, Any]) -> tuple[Builder, list[str]]:
             "confounding": artificial.confounding,
             "viral": artificial.viral,
             "relabel": _relabel_simulated,
+            "shared-graph": poster.shared_graph,
         }
         return simulated[name], []
-    study = read_data(settings)
+    study, folder = read_data(settings), Path(settings["data"])
+    if name == "absolute":
+        graph = build_graph(table := study.without_blanks())
+        anchors, warnings = read_truth_as_anchors(folder, study, graph)
+        return partial(poster.absolute, table, graph, anchors), study.warnings + warnings
+    check_profiles(folder, study)
     if name == "relabel":
         return partial(relabel, study.table, study.sheet), study.warnings
-    return partial(latin_square, study, read_amounts(Path(settings["data"]), study)), study.warnings
+    return partial(latin_square, study, read_amounts(folder, study)), study.warnings
 
 
 def trials(settings: Mapping[str, Any], replicate: int) -> Iterator[tuple[str, Trial]]:

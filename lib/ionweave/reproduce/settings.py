@@ -11,6 +11,7 @@ from ionweave.study.names import listing, suggestion
 from ionweave.study.settings_text import parse_override, read_settings
 
 STUDIES = ROOT / "config" / "studies"
+NO_SAMPLER = dict.fromkeys(("chains", "warmup", "draws", "thin"), 0)
 
 
 def experiment_names() -> list[str]:
@@ -31,7 +32,10 @@ def resolve_settings(name: str, out: Path, data: Path | None, overrides: Sequenc
     for override in overrides:
         lay_over(asked, parse_override(override), "reproduce", f"--set {override}")
     size = asked.get("size", "quick")
+    if "chains" not in experiment["sizes"][size] and (unused := sorted(asked.keys() & NO_SAMPLER.keys())):
+        raise InputError(f"{unused[0]}: {name} runs no sampler. Leave the setting out.")
     settings = {
+        **NO_SAMPLER,
         "seed": 1,
         "cases": list(experiment["published"]),
         "normalization": {"scaling": experiment.get("scaling", "auto")},

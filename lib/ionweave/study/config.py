@@ -11,26 +11,19 @@ from ionweave.study.errors import InputError
 from ionweave.study.layers import lay_over
 from ionweave.study.settings_text import parse_override, read_settings
 
-PATH_KEYS = ("ions", "samples", "out")
+INPUT_KEYS = ("ions", "samples", "fasta", "anchors")
+PATH_KEYS = (*INPUT_KEYS, "out")
 
 
-def resolve_config(
-    file: Path | None,
-    overrides: Sequence[str] = (),
-    *,
-    ions: Path | None = None,
-    samples: Path | None = None,
-    out: Path | None = None,
-) -> dict[str, Any]:
-    """Lay the file, the three paths and the KEY=VALUE overrides over the defaults, in that order."""
+def resolve_config(file: Path | None, overrides: Sequence[str] = (), **paths: Path | None) -> dict[str, Any]:
+    """Lay the file, the paths and the KEY=VALUE overrides over the defaults, in that order."""
     here = Path.cwd()
     base = file.absolute().parent if file else here
     config = default_config(base)
     if file:
         settings, places = read_settings(file)
         _lay_over_study(config, settings, base, str(file), places)
-    paths = {key: path for key, path in zip(PATH_KEYS, (ions, samples, out), strict=True) if path}
-    _lay_over_study(config, paths, here, "the command line", {})
+    _lay_over_study(config, {key: path for key, path in paths.items() if path}, here, "the command line", {})
     for override in overrides:
         _lay_over_study(config, parse_override(override), here, f"--set {override}", {})
     _check_complete(config, str(file or "the command line"))
@@ -43,6 +36,10 @@ def complete_config(partial: Mapping[str, Any], base: Path) -> dict[str, Any]:
     _lay_over_study(config, partial, base, "the config", {})
     _check_complete(config, "the config")
     return config
+
+
+def input_files(config: Mapping[str, Any]) -> dict[str, Path]:
+    return {key: Path(config[key]) for key in INPUT_KEYS if config[key]}
 
 
 def default_config(base: Path) -> dict[str, Any]:
@@ -76,6 +73,14 @@ def _check_complete(config: Mapping[str, Any], source: str) -> None:
         raise InputError(
             f"{source}: no sample sheet is given. Name one with --samples FILE, or with `samples:` in the "
             "config."
+        )
+    if config["anchors"] and not config["scores"]["enabled"]:
+        raise InputError(
+            "anchors: amounts come from the scores. Set scores.enabled=true, or drop the anchors."
+        )
+    if config["scores"]["form"] == "sum" and config["scores"]["estimator"] != "likelihood":
+        raise InputError(
+            "scores.estimator: least squares fits only the poster's form. Set scores.form=poster."
         )
     if (encoding := config["input"]["encoding"]) != "auto":
         try:

@@ -42,7 +42,7 @@ def build_design(
     """The design, or None if nothing can be tested, and warnings."""
     check_replicates(sheet, "The sample sheet")
     written = None if formula is None else parse_formula(formula, sheet.columns)
-    pairs = _pairs(sheet.condition_order, contrasts)
+    pairs = condition_pairs(sheet.condition_order, contrasts)
     if not pairs:
         lack = "only one condition" if sheet.condition_order else "no condition"
         return None, [f"The sample sheet gives {lack} for its study runs, so no differences are tested."]
@@ -83,7 +83,8 @@ def build_design(
     return design, warnings + _lone_samples(design)
 
 
-def _pairs(conditions: list[str], named: list[list[str]] | None) -> list[list[int]]:
+def condition_pairs(conditions: list[str], named: list[list[str]] | None) -> list[list[int]]:
+    """The contrasts that were asked for, or the default ones, as [condition, reference]."""
     if named is None:
         every = len(conditions) <= MOST_CONDITIONS_FOR_ALL_PAIRS
         return [

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +67,11 @@ def build_graph(table: IonTable) -> ProteinGraph:
     names = [";".join(group) for group in members.values()]
     edge_ion = np.concatenate(list(members))
     edge_protein = np.repeat(np.arange(len(names)), [len(ions) for ions in members])
+    return connect(names, edge_ion, edge_protein)
+
+
+def connect(names: list[str], edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> ProteinGraph:
+    """The graph of these edges, in its standard order."""
     component = _components(edge_ion, edge_protein)
     order = np.argsort(component, kind="stable")
     edge_protein = np.argsort(order)[edge_protein]
@@ -108,6 +114,14 @@ def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
 def needed_proteins(graph: ProteinGraph) -> NDArray[np.bool_]:
     """Per protein: whether parsimony gives it any ion."""
     return graph.count_ions(razor_edges(graph)) > 0
+
+
+def rests_on(proteins: Sequence[str], own_ions: NDArray[np.int64]) -> list[str]:
+    """Per protein: "shared" if it has no ion of its own, and else "own", or "group" if it is several."""
+    return [
+        "shared" if not own else "group" if ";" in name else "own"
+        for name, own in zip(proteins, own_ions.tolist(), strict=True)
+    ]
 
 
 def explained_by(graph: ProteinGraph) -> list[list[str]]:

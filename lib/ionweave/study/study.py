@@ -1,6 +1,8 @@
 """A study as it was read: its ion table, its sample sheet, and an account of every row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import SampleSheet
@@ -16,3 +18,8 @@ class Study:
     rows_read: int
     dropped: dict[str, int]  # reason -> rows; rows_read less their sum is the number of ions
     warnings: list[str]
+    observable: dict[str, int] = field(default_factory=dict)  # each protein's peptides, from a FASTA file
+
+    def without_blanks(self) -> IonTable:
+        """The table with its blank runs emptied."""
+        return replace(self.table, intensity=np.where(self.sheet.blanks(), np.nan, self.table.intensity))

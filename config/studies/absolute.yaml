@@ -1,0 +1,13 @@
+title: "Gerster et al. (2012): absolute amounts from anchor proteins, beside Top1 and Top3"
+note: >-
+  The poster's human data are not available, and it prints no errors: it finds its model's performance similar
+  to that of other methods. An error is the mean absolute log2 error of an anchor's amount, predicted from the
+  other anchors. sum is Ionweave's default form; the other cases are the poster's, by its two estimators.
+data: needed
+sizes:
+  quick: {replicates: 1}
+  paper: {replicates: 1}
+published:
+  sum: {}
+  likelihood: {}
+  least-squares: {}

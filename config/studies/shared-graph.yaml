@@ -1,0 +1,13 @@
+title: "Gerster et al. (2012): a graph of 22,040 peptides and 13,315 proteins, with 16,728 peptides shared"
+note: >-
+  The poster's data are not available. The graph is simulated with its counts, so Top1's reach agrees by
+  construction. Each form is scored on intensities of its own kind. Coverage is that of score ± 1.96 SD. Outliers
+  are 0.5% of the ions, moved by 8 noise SDs, and are called at q < 0.05.
+summary: mean
+sizes:
+  quick: {replicates: 1}
+  paper: {replicates: 20}
+published:
+  sum: {}
+  likelihood: {reached by Score: 13315, reached by Top1: 1297, reached by Top3: 560}
+  least-squares: {reached by Score: 13315, reached by Top1: 1297, reached by Top3: 560}

@@ -1,0 +1,91 @@
+"""A FASTA file, and the proteins in it that hold each peptide."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import ahocorasick
+
+from ionweave.readers.accessions import short_accession, sort_out
+from ionweave.readers.decoding import read_utf8
+from ionweave.readers.rows import Rows
+from ionweave.study.errors import InputError
+from ionweave.study.names import counted, listing
+from ionweave.study.sequences import bare_sequence, observable_peptides
+
+LEAST_FOUND = 0.5  # of the peptides; fewer means another organism or another file
+
+
+def read_fasta(path: Path, encoding: str = "auto") -> dict[str, str]:
+    """Sequences by the first word of their headers."""
+    entries: list[tuple[int, str, list[str]]] = []
+    for number, line in enumerate(read_utf8(path, encoding).decode().splitlines(), 1):
+        if (line := line.strip()).startswith(">"):
+            if not (words := line[1:].replace(";", " ").split()):
+                raise InputError(f'{path}, line {number}: there is no name after ">". Name the protein.')
+            entries.append((number, words[0], []))
+        elif line and not line.startswith((";", "#")):
+            residues = "".join(line.split()).upper()
+            if not entries or not residues.replace("*", "A").replace("-", "A").isalpha():
+                raise InputError(
+                    f'{path}, line {number}: "{line[:40]}" is no header, and no sequence under one. '
+                    'A FASTA file has a line that starts with ">" above each sequence.'
+                )
+            entries[-1][2].append(residues.replace("-", ""))
+    sequences: dict[str, str] = {}
+    for number, name, lines in entries:
+        if sequences.setdefault(name, "".join(lines)) != "".join(lines):
+            raise InputError(f'{path}, line {number}: "{name}" already has another sequence. Rename one.')
+    if not any(sequences.values()):
+        raise InputError(f"{path}: the file holds no sequence. Check the path.")
+    return sequences
+
+
+def map_peptides(
+    rows: Rows, path: Path, options: Mapping[str, Any]
+) -> tuple[Rows, dict[str, int], list[str]]:
+    """The rows with their proteins from the file, those proteins' observable peptides, and warnings.
+
+    I and L are alike, and a peptide may stand anywhere in a protein. What the table marks as a decoy or a
+    contaminant stays one, and a peptide that is not found keeps the table's proteins.
+    """
+    tags = options["decoy_tags"], options["contaminant_tags"]
+    sequences = _named_like(rows, read_fasta(path, options["encoding"]))
+    is_decoy = sort_out(list(sequences), *tags)[1]
+    _, decoy, contaminant = sort_out(rows.proteins, *tags)
+    decoy, contaminant = decoy | rows.decoy, contaminant | rows.contaminant
+    peptides = [bare_sequence(peptide).replace("I", "L") for peptide in rows.peptides]
+    if not any(peptides):
+        raise InputError(f'{rows.path}: a FASTA file needs the ions\' sequences. Add a "peptide" column.')
+
+    automaton, holders = ahocorasick.Automaton(), defaultdict[str, set[str]](set)
+    for peptide in set(peptides) - {""}:
+        automaton.add_word(peptide, peptide)
+    automaton.make_automaton()
+    for (name, sequence), skipped in zip(sequences.items(), is_decoy, strict=True):
+        for _, peptide in () if skipped else automaton.iter(sequence.replace("I", "L")):
+            holders[peptide].add(name)
+
+    sought = {
+        peptides[row]: rows.peptides[row] for row in (~decoy & ~contaminant).nonzero()[0] if peptides[row]
+    }
+    absent = sorted(written for peptide, written in sought.items() if peptide not in holders)
+    lack = f"it lacks {len(absent):,} of the table's {counted(len(sought), 'peptide')}: {listing(absent, 3)}."
+    if len(absent) > (1 - LEAST_FOUND) * len(sought):
+        raise InputError(f"{path}: {lack} Name the file that the search used.")
+    proteins = [";".join(holders.get(new, [old])) for new, old in zip(peptides, rows.proteins, strict=True)]
+    observable = {
+        name: observable_peptides(sequences[name]) for name in sorted(set().union(*holders.values()))
+    }
+    warnings = [f"{path.name}: {lack} They keep the table's proteins."] if absent else []
+    return replace(rows, proteins=proteins, decoy=decoy, contaminant=contaminant), observable, warnings
+
+
+def _named_like(rows: Rows, sequences: dict[str, str]) -> dict[str, str]:
+    """P02768 in place of sp|P02768|ALBU_HUMAN, unless the table has the long form or two would collide."""
+    written = {name.strip() for names in set(rows.proteins) for name in names.split(";")}
+    short = {short_accession(name): sequence for name, sequence in sequences.items()}
+    keeps_long = len(written & sequences.keys()) > len(written & short.keys()) or len(short) < len(sequences)
+    return sequences if keeps_long else short

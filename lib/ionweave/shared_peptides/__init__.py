@@ -1,0 +1,1 @@
+"""Scores that compare across proteins and use every shared peptide, after Gerster et al. (2012)."""

@@ -1,0 +1,29 @@
+"""Join the packs' scores, and write them with the outliers and the differences between conditions."""
+
+from typing import TYPE_CHECKING
+
+from ionweave.launch.logs import log_to
+from ionweave.normalization.scaling import ScaledStudy
+from ionweave.report.score_tables import write_outliers, write_score_differences, write_scores
+from ionweave.shared_peptides.differences import score_difference
+from ionweave.shared_peptides.gather import gather_scores
+from ionweave.shared_peptides.packs import Fit, PackScores
+from ionweave.storage import load, save
+from ionweave.study.design import condition_pairs
+from ionweave.study.graph import ProteinGraph
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+log_to(snakemake.log[0])
+study = load(snakemake.input.scaled, ScaledStudy).study
+table, conditions = study.without_blanks(), study.sheet.condition_order
+graph, fit = load(snakemake.input.graph, ProteinGraph), load(snakemake.input.fit, Fit)
+parts = (load(path, PackScores) for path in snakemake.input.packs)
+scores = gather_scores(table, graph, fit, parts, study.observable)
+save(snakemake.output.scores, scores)
+write_scores(snakemake.output.table, scores, table.runs)
+write_outliers(snakemake.output.outliers, scores, table)
+if pairs := condition_pairs(conditions, snakemake.params.contrasts):
+    found = [score_difference(scores, study.sheet, conditions[a], conditions[b]) for a, b in pairs]
+    write_score_differences(snakemake.output.differences, found, scores.proteins)
