@@ -19,6 +19,7 @@ from ionweave.study.arrays import Floats
 
 LEAST_RATIO = 1e-6  # of β² to τ², and of τ² to β²
 LEAST_VARIANCE = 1e-8
+GROSS = 1e-4  # a p-value
 NO_MEAN = (
     "All ions have the same score times number of proteins, so α and μ cannot be told apart: μ is set to 0."
 )
@@ -41,6 +42,18 @@ class Parameters:
 
 
 def score_run(edges: Incidence, intensity: Floats, confidence: Floats, fit: Parameters) -> Scored:
+    """A gross outlier makes its neighbours look outlying too, so they must also do so without it."""
+    scored = _score_plainly(edges, intensity, confidence, fit)
+    p_value, least = np.nan_to_num(scored.p_value, nan=1.0), np.ones(edges.proteins)
+    np.minimum.at(least, edges.protein, p_value[edges.row])
+    gross = (p_value < GROSS) & (p_value <= np.minimum.reduceat(least[edges.protein], edges.first_edge))
+    if not gross.any():
+        return scored
+    without = _score_plainly(edges, np.where(gross, np.nan, intensity), confidence, fit)
+    return scored._replace(p_value=np.fmax(scored.p_value, without.p_value))
+
+
+def _score_plainly(edges: Incidence, intensity: Floats, confidence: Floats, fit: Parameters) -> Scored:
     run, ratio = _Run(edges, intensity, confidence), (fit.slope / fit.noise_sd) ** 2
     precision, departure = run.precision(ratio), run.departure(fit)
     shift, left = run.explain(precision, ratio, departure)
