@@ -6,7 +6,7 @@ For a protein with log2 amount m ~ Normal(mean, sd²):
     each has intensity y = m + r, where r is log-gamma with scale `spread` and shape 1 / `skew`²
     and is detected with probability Φ((y − limit) / limit_width)
 
-A skew near 0 makes r Gaussian. In real data it is large: good flyers crowd under a ceiling, and poor ones
+A few strays have any intensity at all. A skew near 0 makes r Gaussian. In real data it is large: good flyers crowd under a ceiling, and poor ones
 trail far below. With D(m) the share detected and f the density of r, n detected peptides have the likelihood
 
     Π f(y − m) · (1 + peptides · D(m) / evenness)^−(n + evenness)
@@ -26,7 +26,6 @@ from ionweave.study.arrays import Floats, Integers
 
 POINTS = 200
 MARGINS = (6.0, 4.0)  # log2, below and above the intensities
-STRAY_DENSITY = 1e-4  # per log2: an ion that has nothing to do with its protein
 
 
 class Curves(NamedTuple):
@@ -44,6 +43,7 @@ class Response:
     limit_width: float
     peptides: float
     evenness: float
+    strays: float  # their density per log2: ions that have nothing to do with their protein
     sd: float
     limit: float
     mean: float
@@ -60,7 +60,7 @@ class Response:
         lag = np.subtract.outer(np.arange(POINTS), np.arange(POINTS)) + POINTS - 1
         log_detection = log_ndtr((self.grid - self.limit) / self.limit_width)
         density = np.exp(log_detection)[:, None] * shape[lag]
-        stray = STRAY_DENSITY * self.step
+        stray = self.strays * self.step
         detected = density.sum(axis=0) + stray * np.exp(log_detection).sum() + 1e-300
         log_odds = np.log(self.peptides / self.evenness) + np.log(detected)
         return Curves(density, np.log(shape + stray)[lag], log_detection, log_odds)
@@ -78,17 +78,17 @@ def fit_response(protein: Integers, intensity: Floats) -> Response:
     low, faint, middle, high = np.quantile(intensity, [0.001, 0.05, 0.5, 0.999], method="nearest")
     grid = np.linspace(low - MARGINS[0], high + MARGINS[1], POINTS)
     counts, count_code = np.unique(np.bincount(protein), return_inverse=True)
-    # In the order of `Response`; the first six are logs.
-    centre = np.append(np.log([1.5, 0.3, 1, 2 * len(protein) / len(count_code), 2, 2]), [faint, middle - 1])
-    width = np.array([1, 1.5, 0.7, 1.5, 1, 0.7, 4, 3])
+    # In the order of `Response`; the first seven are logs.
+    centre = np.append(np.log([1.5, 0.3, 1, 2 * len(protein) / len(count_code), 2, 1e-4, 2]), [faint, middle - 1])
+    width = np.array([1, 1.5, 0.7, 1.5, 1, 1, 0.7, 4, 3])
 
     def response(z: Floats) -> Response:
         x = centre + width * z
-        return Response(grid, *np.exp(x[:6]).tolist(), *x[6:].tolist())
+        return Response(grid, *np.exp(x[:7]).tolist(), *x[7:].tolist())
 
     # The log-likelihood of proteins × amounts is `seen @ table`, so only the table needs differentiating.
     weights, each = np.ones(len(protein)), np.arange(len(count_code))
-    histogram = response(np.zeros(8)).spread_over_grid(protein, intensity, weights, len(each))
+    histogram = response(np.zeros(len(centre))).spread_over_grid(protein, intensity, weights, len(each))
     seen = hstack([histogram, coo_array((np.ones(len(each)), (each, count_code)))]).tocsr()
 
     def loss(z: Floats) -> tuple[float, Floats]:
