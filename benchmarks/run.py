@@ -5,13 +5,23 @@ import sys
 from harness import OUT, SHARED
 from metaproteins import metaprotein_speed
 from null_splits import null_splits
+from scores import absolute_amounts, score_speed
 from shared_variation import shared_variation
 from simulations import simulations
 from spike_ins import accuracy, speed
 
 BENCHMARKS = {
     run.__name__: run
-    for run in (accuracy, speed, null_splits, shared_variation, simulations, metaprotein_speed)
+    for run in (
+        accuracy,
+        speed,
+        null_splits,
+        shared_variation,
+        simulations,
+        metaprotein_speed,
+        absolute_amounts,
+        score_speed,
+    )
 }
 
 if __name__ == "__main__":

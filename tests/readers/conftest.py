@@ -14,11 +14,13 @@ def options(tmp_path):
 def load(tmp_path, options):
     """Load a table and a sheet given as text or bytes."""
 
-    def load(table, sheet="sample\na\nb\n", **settings):
+    def load(table, sheet="sample\na\nb\n", fasta=None, **settings):
         paths = tmp_path / "ions.tsv", tmp_path / "samples.tsv"
         for path, content in zip(paths, (table, sheet), strict=True):
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_study(*paths, options | settings)
+        if fasta is not None:
+            (tmp_path / "db.fasta").write_bytes(fasta if isinstance(fasta, bytes) else fasta.encode())
+        return load_study(*paths, options | settings, None if fasta is None else tmp_path / "db.fasta")
 
     return load
 

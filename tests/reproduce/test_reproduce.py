@@ -58,6 +58,19 @@ def test_the_latin_square(tmp_path):
     assert ours["unlabelled", "joined their own"] >= 0.8 and ours["default", "left the wrong protein"] >= 0.8
 
 
+@needs_shared
+def test_absolute_amounts_beat_top3(tmp_path):
+    ours = reproduce("absolute", tmp_path, "--data", SHARED / "data" / "lepto_srm")["sum"]
+    assert ours["Score: error on Top3's anchors"] <= ours["Top3: error"]
+    assert ours["Score: proteins"] == 39 > ours["Top3: proteins"]
+
+
+def test_every_protein_of_the_posters_graph_is_scored(tmp_path):
+    ours = reproduce("shared-graph", tmp_path, "--set", "cases=[sum, likelihood]")
+    assert (ours[:, "reached by Score"] == 13315).all() and (ours[:, "reached by Top1"] == 1297).all()
+    assert ours[:, "coverage, shared only"].between(0.93, 0.97).all()
+
+
 def test_karp09_undoes_censoring():
     rng, effect, group = np.random.default_rng(0), np.array([0.0, 1, 3]), np.repeat(np.arange(3), 30)
     values = rng.normal(effect[group] + rng.uniform(0, 1, (8, 1)), 1)
@@ -76,6 +89,7 @@ def test_karp09_undoes_censoring():
         (["d1", "--data", "."], "simulates its own data"),
         (["d1", "--set", "cases=[LTP]"], "Choose from: LPT"),
         (["d1", "--set", "replicate=3"], 'Did you mean "replicates"'),
+        (["shared-graph", "--set", "chains=2"], "runs no sampler"),
         (["d1", "--set", "size=huge"], '"quick", "paper"'),
     ],
 )

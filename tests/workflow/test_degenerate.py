@@ -30,6 +30,9 @@ def test_a_degenerate_study_gives_finite_results(small, ions, samples, tested):
     small("--set", f"metaproteins.enabled={alone}", "--set", "metaproteins.draws=20")
     if alone:
         assert list(small.table("assignments.tsv")["ion"]) == ["m1", "m2"]
+        assert not (small.out / "scores.tsv").exists()
+    else:
+        assert np.isfinite(small.table("scores.tsv")[["score", "sd"]]).all(axis=None)
     cells = small.table("proteins_long.tsv")
     assert ((cells["lower"] < cells["mean"]) & (cells["mean"] < cells["upper"])).all()
     assert (small.out / "differential.tsv").exists() == tested

@@ -25,6 +25,7 @@ TABLES = [
     "differential.tsv",
     "diagnostics.tsv",
 ]
+SCORES = ["scores.tsv", "peptide_outliers.tsv"]
 SHORT = ["--set", "proteins.warmup=2", "--set", "proteins.draws=10"]
 
 
@@ -41,6 +42,8 @@ def test_results_have_the_contracted_columns(finished, simulation):
     for name, columns in {
         "proteins_long.tsv": "protein sample mean sd lower upper ions_observed",
         "differential.tsv": "protein condition reference log2fc lower upper q_value",
+        "scores.tsv": "protein sample score sd",
+        "peptide_outliers.tsv": "ion sample residual q_value",
         "diagnostics.tsv": "stage parameter rhat_max rhat_p99 ess_min ess_median",
     }.items():
         assert " ".join(run.table(name)).startswith(columns)
@@ -84,7 +87,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(finished):
     assert "&lt;script&gt;alert(1)" in page and "<script" not in page and "<b>" not in page
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
     figures = [ElementTree.fromstring(base64.b64decode(code)) for code in re.findall(r'base64,([^"]*)', page)]
-    assert len(figures) == 4 and "{drug} $x$ <b>" in figures[0].itertext()
+    assert len(figures) == 7 and "{drug} $x$ <b>" in figures[0].itertext()
     assert "'=1+1" in set(run.table("proteins.tsv")["protein"])
 
 
@@ -104,7 +107,7 @@ def test_condition_labels_do_not_reach_the_proteins(finished, small):
     pd.read_csv(run.samples, sep="\t").drop(columns="condition").to_csv(small.samples, sep="\t", index=False)
     unlabelled = replace(small, ions=run.ions)
     assert "no differences are tested" in unlabelled().stderr
-    assert contents(unlabelled, TABLES[:4]) == contents(run, TABLES[:4])
+    assert contents(unlabelled, TABLES[:4] + SCORES) == contents(run, TABLES[:4] + SCORES)
     assert (small.out / "report.html").exists() and not (small.out / "differential.tsv").exists()
 
 
@@ -119,6 +122,7 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     for setting, rules in [
         ("report.q_value=0.01", set()),
         ("differential.min_change=0.2", {"test"}),
+        ("scores.form=poster", {"fit_scores", "score_pack", "gather_scores"}),
         ("proteins.thin=1", {"sample", "gather", "diagnose", "diagnostics", "test"}),
         ("proteins.chains=1", {"sample", "gather", "diagnose", "diagnostics", "test"}),
     ]:

@@ -14,7 +14,7 @@ def dense_scores(
     graph: ProteinGraph, intensity: Floats, confidence: Floats, fit: Parameters
 ) -> tuple[Floats, Floats, Floats, float]:
     """One run's E[C | U], Var[C | U], leave-one-out residuals and log-likelihood."""
-    mean, variance = np.full(len(graph.proteins), fit.mean), np.ones(len(graph.proteins))
+    mean, variance = np.full(len(graph.proteins), fit.mean, float), np.ones(len(graph.proteins))
     residual, log_likelihood = np.full(len(intensity), np.nan), 0.0
     for ions, proteins, edges in _components(graph, intensity):
         s, distance = confidence[ions], edges @ edges.T

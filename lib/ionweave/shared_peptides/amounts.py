@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ionweave.study.arrays import Floats, Integers
+from ionweave.study.ion_table import row_means
 from ionweave.study.scores import FEWEST_ANCHORS, Anchors, Scores
 
 LEAST_SPAN = 2.0  # log2; anchors that span less cannot give a slope
@@ -56,14 +57,14 @@ def calibrate_amounts(scores: Scores, anchors: Anchors, warnings: Sequence[str] 
             others = fit_line(anchor[~out], value[~out], amount[~out], unit)
             left_out[method][anchor[out], run[out]] = others.predict(value[out])
 
-    # The anchors' scatter holds their own uncertainty. A protein that is less sure adds the difference.
+    # The anchors set the size of the errors. The part that their SDs account for follows each protein's SD.
     line, score = lines["score"], scores.methods["score"]
-    usual = np.mean(scores.sd[anchors.protein][np.isfinite(left_out["score"])] ** 2)
-    variance = line.variance * (1 + 1 / line.anchors + (score - line.centre) ** 2 / line.spread)
-    reach = np.sqrt(
-        stdtrit(line.df, 0.975) ** 2 * variance
-        + (1.96 * line.slope) ** 2 * np.maximum(scores.sd**2 - usual, 0)
+    usual = np.nanmean(
+        row_means(np.where(np.isfinite(left_out["score"]), scores.sd[anchors.protein] ** 2, np.nan))
     )
+    accounted = min(line.slope**2 * usual, line.variance)
+    variance = line.variance * (1 + 1 / line.anchors + (score - line.centre) ** 2 / line.spread)
+    reach = stdtrit(line.df, 0.975) * np.sqrt(variance + accounted * (scores.sd**2 / usual - 1))
     methods = {method: each.predict(scores.methods[method]) for method, each in lines.items()}
     return Amounts(
         anchors, lines, methods, methods["score"] - reach, methods["score"] + reach, left_out, list(warnings)

@@ -4,17 +4,57 @@ SciPy has neither. A lower triangle is held by columns: column j has the rows `r
 ascending from j itself. Where a large component ends in a full triangle, LAPACK takes that part.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numba import njit
+from scipy.linalg import lapack
 
 from ionweave.study.arrays import Floats, Integers
 
 SMALLEST_DENSE = 64
 
 
+class Pattern:
+    """Where the factor of a matrix with the given pattern has entries."""
+
+    def __init__(self, start: Integers, row: Integers) -> None:
+        self.start, self.row = start, row = _fill(start, row)
+        size, last = np.diff(start), row[start[1:] - 1]
+        full = (last == np.arange(len(size)) + size - 1) & (size[last] == 1) & (size >= SMALLEST_DENSE)
+        # A full triangle runs from the earliest column that has all rows down to its component's last.
+        firsts = np.flatnonzero(full)[np.unique(last[full], return_index=True)[1]]
+        self._dense = [(int(size[j]), slice(start[j], start[j + size[j]])) for j in firsts]
+        sparse = np.ones(len(size), dtype=bool)
+        for j in firsts:
+            sparse[j : j + size[j]] = False
+        self._sparse = np.flatnonzero(sparse)
+
+    def factorise(self, values: Floats) -> None:
+        """Overwrite a positive definite matrix with its factor."""
+        _eliminate(self.start, self.row, self._sparse, values)
+        self._on_dense(lapack.dpotrf, values)
+
+    def solve(self, factor: Floats, right: Floats) -> Floats:
+        return _substitute(self.start, self.row, factor, right)
+
+    def invert(self, factor: Floats) -> Floats:
+        inverse = factor.copy()
+        self._on_dense(lapack.dpotri, inverse)
+        _recur(self.start, self.row, self._sparse, factor, inverse)
+        return inverse
+
+    def _on_dense(self, routine: Callable, values: Floats) -> None:
+        for size, entries in self._dense:
+            matrix, failed = routine(lapack.dtpttr(size, values[entries], "L")[0], lower=True)
+            if failed:
+                raise np.linalg.LinAlgError("the precision matrix is not positive definite")
+            values[entries] = lapack.dtrttp(matrix, "L")[0]
+
+
 @njit(cache=True)
-def fill_pattern(start: Integers, row: Integers) -> tuple[Integers, Integers]:
-    """The factor's pattern from the matrix's: a column passes its rows on to the first of them."""
+def _fill(start: Integers, row: Integers) -> tuple[Integers, Integers]:
+    """A column passes its rows on to the first of them."""
     size = len(start) - 1
     filled_start, filled = np.zeros(size + 1, np.int64), np.empty(2 * len(row), np.int64)
     child, sibling, met = np.full(size, -1), np.full(size, -1), np.full(size, -1)
@@ -39,15 +79,9 @@ def fill_pattern(start: Integers, row: Integers) -> tuple[Integers, Integers]:
 
 
 @njit(cache=True)
-def factorise(start: Integers, row: Integers, values: Floats) -> None:
-    """Overwrite a positive definite matrix with its factor."""
-    j = 0
-    while j < len(start) - 1:
+def _eliminate(start: Integers, row: Integers, columns: Integers, values: Floats) -> None:
+    for j in columns:
         first, end = start[j], start[j + 1]
-        if _opens_dense(start, row, j):
-            _pack(np.linalg.cholesky(_unpack(values[first:], end - first, True)), values[first:])
-            j += end - first
-            continue
         values[first:end] /= np.sqrt(values[first])
         for a in range(first + 1, end):
             target = start[row[a]]
@@ -55,11 +89,10 @@ def factorise(start: Integers, row: Integers, values: Floats) -> None:
                 while row[target] != row[b]:
                     target += 1
                 values[target] -= values[a] * values[b]
-        j += 1
 
 
 @njit(cache=True)
-def solve(start: Integers, row: Integers, factor: Floats, right: Floats) -> Floats:
+def _substitute(start: Integers, row: Integers, factor: Floats, right: Floats) -> Floats:
     x = right.copy()
     for j in range(len(x)):
         x[j] /= factor[start[j]]
@@ -73,19 +106,11 @@ def solve(start: Integers, row: Integers, factor: Floats, right: Floats) -> Floa
 
 
 @njit(cache=True)
-def invert_on_pattern(start: Integers, row: Integers, factor: Floats) -> Floats:
+def _recur(start: Integers, row: Integers, columns: Integers, factor: Floats, inverse: Floats) -> None:
     """Takahashi's recurrence: each column of the inverse follows from later ones within the pattern."""
-    inverse, done, j = np.zeros(len(factor)), np.zeros(len(start) - 1, np.bool_), 0
-    while j < len(done):
-        first, size = start[j], start[j + 1] - start[j]
-        if _opens_dense(start, row, j):
-            lower = _unpack(factor[first:], size, False)
-            _pack(np.linalg.inv(lower @ lower.T), inverse[first:])
-            done[j : j + size] = True
-            j += size - 1
-        j += 1
-    for j in np.flatnonzero(~done)[::-1]:
+    for j in columns[::-1]:
         first, end = start[j], start[j + 1]
+        inverse[first:end] = 0
         for a in range(first + 1, end):
             source = start[row[a]]
             inverse[a] -= inverse[source] * factor[a]
@@ -99,30 +124,3 @@ def invert_on_pattern(start: Integers, row: Integers, factor: Floats) -> Floats:
             inverse[a] /= factor[first]
             inverse[first] -= inverse[a] * factor[a]
         inverse[first] /= factor[first]
-    return inverse
-
-
-@njit(cache=True)
-def _opens_dense(start: Integers, row: Integers, j: int) -> bool:
-    """Whether column j has every row up to its last, and that one has none below it."""
-    size, last = start[j + 1] - start[j], row[start[j + 1] - 1]
-    return size >= SMALLEST_DENSE and last == j + size - 1 and start[last + 1] - start[last] == 1
-
-
-@njit(cache=True)
-def _unpack(values: Floats, size: int, symmetric: bool) -> Floats:
-    matrix, place = np.zeros((size, size)), 0
-    for j in range(size):
-        matrix[j:, j] = values[place : place + size - j]
-        if symmetric:
-            matrix[j, j:] = values[place : place + size - j]
-        place += size - j
-    return matrix
-
-
-@njit(cache=True)
-def _pack(matrix: np.ndarray, values: Floats) -> None:
-    place = 0
-    for j in range(len(matrix)):
-        values[place : place + len(matrix) - j] = matrix[j:, j]
-        place += len(matrix) - j

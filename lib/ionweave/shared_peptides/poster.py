@@ -105,7 +105,7 @@ def least_squares(edges: Incidence, intensity: Floats, confidence: Floats) -> Pa
         # With D = AAᵀ, the sums over pairs of ions become sums over proteins and pairs of proteins.
         weighted, common = (
             s * residual,
-            np.bincount(edges.entry, s[edges.pair_row] ** 2, len(edges.pattern[1])),
+            np.bincount(edges.entry, s[edges.pair_row] ** 2),
         )
         cross += np.sum(edges.by_protein(weighted[edges.row]) ** 2) - float(edges.degree @ weighted**2)
         size += 2 * np.sum(common**2) - np.sum(common[edges.diagonal] ** 2) - float(edges.degree**2 @ s**4)

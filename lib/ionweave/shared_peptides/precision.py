@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph, diags_array
 from scipy.sparse.linalg import spilu
 
-from ionweave.shared_peptides import cholesky
+from ionweave.shared_peptides.cholesky import Pattern
 from ionweave.study.arrays import Floats, Integers
 
 
@@ -34,11 +34,10 @@ class Incidence:
             np.minimum(*ranks) * self.proteins + np.maximum(*ranks), return_inverse=True
         )
         columns = np.arange(self.proteins + 1) * self.proteins
-        self.pattern = start, rows = cholesky.fill_pattern(
-            np.searchsorted(keys, columns), keys % self.proteins
-        )
-        self.entry = np.searchsorted(np.repeat(columns[:-1], np.diff(start)) + rows, keys)[pair_key]
-        self.pair_row, self.diagonal = row[self.one], start[:-1]
+        self.pattern = Pattern(np.searchsorted(keys, columns), keys % self.proteins)
+        filled_keys = np.repeat(columns[:-1], np.diff(self.pattern.start)) + self.pattern.row
+        self.entry = np.searchsorted(filled_keys, keys)[pair_key]
+        self.pair_row, self.diagonal = row[self.one], self.pattern.start[:-1]
 
     def by_row(self, per_edge: Floats) -> Floats:
         return np.bincount(self.row, per_edge).astype(float, copy=False)
@@ -49,9 +48,9 @@ class Incidence:
     def factorise(self, prior: float, weight: Floats, slope: Floats | None = None) -> "Precision":
         """With no `slope`, every edge has 1."""
         product = 1.0 if slope is None else slope[self.one] * slope[self.other]
-        factor = np.bincount(self.entry, weight[self.pair_row] * product, len(self.pattern[1])).astype(float)
+        factor = np.bincount(self.entry, weight[self.pair_row] * product).astype(float)
         factor[self.diagonal] += prior
-        cholesky.factorise(*self.pattern, factor)
+        self.pattern.factorise(factor)
         return Precision(self, product, factor)
 
 
@@ -66,12 +65,12 @@ class Precision:
 
     def solve(self, right: Floats) -> Floats:
         edges = self.incidence
-        return cholesky.solve(*edges.pattern, self.factor, right[edges.order])[edges.rank]
+        return edges.pattern.solve(self.factor, right[edges.order])[edges.rank]
 
     def variances(self) -> tuple[Floats, Floats]:
         """Of each protein, and of the sum that each row reads."""
         edges = self.incidence
-        inverse = cholesky.invert_on_pattern(*edges.pattern, self.factor)
+        inverse = edges.pattern.invert(self.factor)
         terms = np.where(edges.one == edges.other, 1, 2) * self.product * inverse[edges.entry]
         return inverse[edges.diagonal][edges.rank], np.bincount(edges.pair_row, terms).astype(float)
 

@@ -6,8 +6,9 @@ For a protein with log2 amount m ~ Normal(mean, sd²):
     each has intensity y = m + r, where r is log-gamma with scale `spread` and shape 1 / `skew`²
     and is detected with probability Φ((y − limit) / limit_width)
 
-A few strays have any intensity at all. A skew near 0 makes r Gaussian. In real data it is large: good flyers crowd under a ceiling, and poor ones
-trail far below. With D(m) the share detected and f the density of r, n detected peptides have the likelihood
+A few strays have any intensity at all. A skew near 0 makes r Gaussian. In real data it is large: good flyers
+crowd under a ceiling, and poor ones trail far below. With D(m) the share detected and f the density of r, n
+detected peptides have the likelihood
 
     Π f(y − m) · (1 + peptides · D(m) / evenness)^−(n + evenness)
 
@@ -79,7 +80,9 @@ def fit_response(protein: Integers, intensity: Floats) -> Response:
     grid = np.linspace(low - MARGINS[0], high + MARGINS[1], POINTS)
     counts, count_code = np.unique(np.bincount(protein), return_inverse=True)
     # In the order of `Response`; the first seven are logs.
-    centre = np.append(np.log([1.5, 0.3, 1, 2 * len(protein) / len(count_code), 2, 1e-4, 2]), [faint, middle - 1])
+    centre = np.append(
+        np.log([1.5, 0.3, 1, 2 * len(protein) / len(count_code), 2, 1e-4, 2]), [faint, middle - 1]
+    )
     width = np.array([1, 1.5, 0.7, 1.5, 1, 1, 0.7, 4, 3])
 
     def response(z: Floats) -> Response:
