@@ -2,6 +2,7 @@
 
 SciPy has neither. A lower triangle is held by columns: column j has the rows `row[start[j]:start[j + 1]]`,
 ascending from j itself. Where a large component ends in a full triangle, LAPACK takes that part.
+The inner loops use unsigned indices, which spare Numba its test for negative ones.
 """
 
 from collections.abc import Callable
@@ -84,11 +85,15 @@ def _eliminate(start: Integers, row: Integers, columns: Integers, values: Floats
         first, end = start[j], start[j + 1]
         values[first:end] /= np.sqrt(values[first])
         for a in range(first + 1, end):
-            target = start[row[a]]
-            for b in range(a, end):
-                while row[target] != row[b]:
-                    target += 1
-                values[target] -= values[a] * values[b]
+            target, stop, entry = start[row[a]], start[row[a] + 1], values[a]
+            gapless, base = row[stop - 1] - row[a] == stop - 1 - target, target - row[a]
+            for b in range(np.uint64(a), np.uint64(end)):
+                if gapless:
+                    target = base + row[b]
+                else:
+                    while row[np.uint64(target)] != row[b]:
+                        target += 1
+                values[np.uint64(target)] -= entry * values[b]
 
 
 @njit(cache=True)
@@ -112,13 +117,18 @@ def _recur(start: Integers, row: Integers, columns: Integers, factor: Floats, in
         first, end = start[j], start[j + 1]
         inverse[first:end] = 0
         for a in range(first + 1, end):
-            source = start[row[a]]
-            inverse[a] -= inverse[source] * factor[a]
-            for b in range(a + 1, end):
-                while row[source] != row[b]:
-                    source += 1
-                inverse[a] -= inverse[source] * factor[b]
-                inverse[b] -= inverse[source] * factor[a]
+            source, stop, entry = start[row[a]], start[row[a] + 1], factor[a]
+            gapless, base = row[stop - 1] - row[a] == stop - 1 - source, source - row[a]
+            total = inverse[source] * entry
+            for b in range(np.uint64(a + 1), np.uint64(end)):
+                if gapless:
+                    source = base + row[b]
+                else:
+                    while row[np.uint64(source)] != row[b]:
+                        source += 1
+                total += inverse[np.uint64(source)] * factor[b]
+                inverse[b] -= inverse[np.uint64(source)] * entry
+            inverse[a] -= total
         inverse[first] = 1 / factor[first]
         for a in range(first + 1, end):
             inverse[a] /= factor[first]

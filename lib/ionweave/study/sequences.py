@@ -10,7 +10,7 @@ _CLEAVAGE = re.compile(r"(?<=[KR])(?!P)")
 
 def bare_sequence(peptide: str) -> str:
     """The residues alone, from forms such as _(ac)PEPM(Oxidation (M))K_, K.n[42]PEPM[147]K.A or PEPmK."""
-    if peptide.isalpha():
+    if peptide.isalpha() or not peptide:
         return peptide.upper()
     peptide, found = re.sub(r"(?:^|(?<=\.))n(?=\[)|c(?=\[[^\]]*\](?:\.|$))", "", peptide), 1
     while found:
