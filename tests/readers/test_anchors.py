@@ -40,6 +40,8 @@ def test_amounts_hold_where_they_are_given_and_seen_and_add_up_in_a_group(read):
         (THREE + "P4\tmany\n", "line 5"),
         (THREE + "\t3\n", "Name the protein"),
         (THREE + "P2\t3\n", "already has another amount"),
+        (THREE.replace("P2\t2", "P2\tNA"), 'line 3: "P2" has no amount'),
+        ("protein\tamount\tcondition\nP1\t1\tX\n", 'condition is not in the sheet: X. Closest: "x"'),
         (THREE.replace("P2", "p2"), '2 anchors can be used, and 3 are needed.* Closest: "P2"'),
     ],
 )

@@ -41,6 +41,7 @@ def read_anchors(
         raise InputError(
             f"{path}: {counted(len(total), 'anchor')} can be used, and {FEWEST_ANCHORS} are needed. "
             + (lack and f"{lack}{suggestion(unseen[0], place)} ")
+            + "".join(f"{warning} " for warning in warnings[:2])
             + "Add anchors, named as in the ion table."
         )
     if unseen:
@@ -75,11 +76,14 @@ def _amounts(text: TextTable, sheet: SampleSheet, decimal: str) -> tuple[dict[st
         if not protein:
             raise InputError(f"{text.place(row, columns['protein'])}: the cell is empty. Name the protein.")
         place = text.place(row, columns["amount"])
-        if not 0 < amount < np.inf:
+        if amount <= 0 or amount == np.inf:
             raise InputError(
-                f"{place}: an amount must be above 0, and not a log. Correct it, or drop the row."
+                f"{place}: an amount must be finite, above 0 and not a log. Correct it, or drop the row."
             )
         known = given.setdefault(protein, np.zeros(len(sheet.runs)))
+        if np.isnan(amount):
+            warnings.append(f'{text.path.name}, line {text.lines[row]}: "{protein}" has no amount.')
+            continue
         if not np.isin(known[applies[row]], (0, amount)).all():
             raise InputError(
                 f'{place}: "{protein}" already has another amount there. Keep one, or add a "sample" or '
