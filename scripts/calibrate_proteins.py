@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ionweave.latent.blends import unblend
 from ionweave.latent.block import make_block
 from ionweave.latent.calibrate import calibrate
 from ionweave.latent.packs import modelled_data, split_graph
@@ -22,6 +23,9 @@ Path(snakemake.output.annotated).write_text(json.dumps(any(table.proteins)))
 graph = build_graph(table)
 save(snakemake.output.graph, graph)
 rng = stream(snakemake.params.seed, "calibration")
-save(snakemake.output.calibration, calibrate(table.intensity, batch, graph, rng))
+calibration = calibrate(table.intensity, batch, graph, rng)
+save(snakemake.output.calibration, calibration)
 for number, part in enumerate(split_graph(graph, len(batch))):
-    save(Path(snakemake.output.packs) / f"{number}.h5", make_block(table.intensity, batch, part))
+    rng = stream(snakemake.params.seed, "blends", number)
+    block = unblend(make_block(table.intensity, batch, part), calibration, rng)
+    save(Path(snakemake.output.packs) / f"{number}.h5", block)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from ionweave.biology.differential import Settings, compare_conditions
+from ionweave.latent.blends import unblend
 from ionweave.latent.block import make_block
 from ionweave.latent.calibrate import calibrate
 from ionweave.latent.chain import sample_block
@@ -63,7 +64,7 @@ def fit_proteins(table, sheet, batch_means=True):
     calibration = calibrate(table.intensity, batch, graph, stream(1))
     parts = []
     for part in split_graph(graph, len(batch)):
-        block = make_block(table.intensity, batch, part)
+        block = unblend(make_block(table.intensity, batch, part), calibration, stream(3))
         parts.append(
             pool_chains(block, calibration, [sample_block(block, calibration, Schedule(60, 200), stream(2))])
         )

@@ -1,6 +1,7 @@
 """A set of whole components, prepared for sampling: its data and its prior."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ FULL_REVIEW = 8  # ions; in a larger protein each matters less, and is reviewed 
 # Shared ions gather in one protein. Where the data cannot say in which, these odds against any but the razor
 # protein keep the chains from settling on different ones.
 SECOND_ODDS = 0.03
+ALWAYS_DETECTED = 30.0  # a probit at which being seen says nothing
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,13 @@ class Calibration:
     def trend(self, intensity: Floats) -> Floats:
         """The typical noise variance at an intensity."""
         return np.exp(np.interp(intensity, self.levels, self.log_variances))
+
+
+class Blends(NamedTuple):
+    """Blends × runs. A blend is a row that reads one protein's part of shared ions: see `blends.py`."""
+
+    cell_variance: Floats
+    ions: Floats  # the observed ions, each counted by the protein's part of its intensity
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,11 @@ class Block:
     ions_observed: Integers  # proteins × runs, of all the ions that the table gives a protein
     rough_offset: Floats
     rough_profile: Floats
+    blends: Blends  # of the last rows
+
+    def is_blend(self) -> NDArray[np.bool_]:
+        """Per row: whether it is a blend, and no ion."""
+        return np.arange(len(self.level)) >= len(self.level) - len(self.blends.ions)
 
     def rough_expected(self) -> Floats:
         return self.rough_offset[:, self.ions.batch] + self.rough_profile[self.graph.edge_protein[self.razor]]
@@ -74,7 +88,7 @@ def make_block(intensity: Floats, batch: Integers, graph: ProteinGraph) -> Block
     kept = needed_proteins(graph)[graph.edge_protein]
     needed = replace(graph, edge_ion=row[kept], edge_protein=graph.edge_protein[kept])
     share = np.exp2(level - level.max())[row] / np.bincount(row)[row]
-    offset, profile = _rough_fit(ions, needed, razor[kept])
+    offset, profile = rough_fit(ions, needed, razor[kept])
     return Block(
         graph=needed,
         ions=ions,
@@ -85,6 +99,7 @@ def make_block(intensity: Floats, batch: Integers, graph: ProteinGraph) -> Block
         ions_observed=graph.sum_edges(seen[row]).astype(np.int64),
         rough_offset=offset,
         rough_profile=profile,
+        blends=Blends(*np.empty((2, 0, len(batch)))),
     )
 
 
@@ -94,7 +109,7 @@ def outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool_
     return ~alone[razor] & (graph.count_ions(alone)[graph.edge_protein[razor]] > 0)
 
 
-def _rough_fit(ions: Observations, graph: ProteinGraph, razor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def rough_fit(ions: Observations, graph: ProteinGraph, razor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """Offsets and profiles by reweighted backfitting, with each ion in its razor protein."""
     protein, proteins = graph.edge_protein[razor], len(graph.proteins)
     say = np.where(outranked(graph, razor), 0.05, 1.0)[:, None]
@@ -119,10 +134,16 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
     weight /= np.bincount(row, weight)[row]
     # Only own ions can outvote an own ion: shared ones may be showing another protein.
     voters = np.where(block.own, *(graph.count_ions(e)[graph.edge_protein] for e in (block.own, slice(None))))
-    may_stray = np.unique(row[~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)])
+    blend = block.is_blend()
+    may_stray = np.unique(row[(~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)) & ~blend[row]])
     weight[np.isin(row, may_stray)] *= 1 - STRAY_SHARE
     owner = np.concatenate([row, may_stray])
     order = np.argsort(owner, kind="stable")
+    cell_variance = (
+        calibration.trend(block.level[:, None] + block.rough_expected()) * calibration.run_variance
+    )
+    cell_variance[blend] = block.blends.cell_variance
+    detection = calibration.detection_slope * (block.level - calibration.levels.mean())
     return Prior(
         first_candidate=np.concatenate([[0], np.cumsum(np.bincount(owner))]),
         candidate_protein=np.append(graph.edge_protein, np.full(len(may_stray), NOISE))[order],
@@ -131,11 +152,10 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
             0.1
         ),
         offset_variance=OFFSET_SD**2,
-        cell_variance=calibration.trend(block.level[:, None] + block.rough_expected())
-        * calibration.run_variance,
+        cell_variance=cell_variance,
         tail_df=TAIL_DF,
         ion_df=ION_DF,
-        ion_detection=calibration.detection_slope * (block.level - calibration.levels.mean()),
+        ion_detection=np.where(blend, ALWAYS_DETECTED, detection),
         run_detection=calibration.run_detection,
         detection_slope=float(calibration.detection_slope),
         detectability_variance=float(calibration.detectability_variance),

@@ -29,7 +29,8 @@ def pool_chains(
 
 
 def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
-    seen = np.isfinite(block.ions.value)
+    seen = np.isfinite(block.ions.value).astype(float)
+    seen[block.is_blend()] = block.blends.ions
     used = block.graph.sum_edges(membership[:, None] * seen[block.graph.edge_ion])
     in_batch = indicators(block.ions.batch)
     run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]

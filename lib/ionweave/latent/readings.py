@@ -16,8 +16,14 @@ TAIL_INFORMATION = (TAIL_DF + 1) / (TAIL_DF + 3)
 def gather_evidence(
     block: Block, calibration: Calibration, means: dict[str, Floats], abundances: Abundances
 ) -> Evidence:
-    """`means` holds the averages that `chain.sample_block` keeps."""
-    edges = np.flatnonzero(means["membership"] >= LEAST_MEMBERSHIP)
+    """`means` holds the averages that `chain.sample_block` keeps.
+
+    Blends are left out. Their shares were fitted to the proteins' own ions, so between conditions they mostly
+    repeat those ions' errors, and would pass for a second witness.
+    """
+    follows = means["membership"] * ~block.is_blend()[block.graph.edge_ion]
+    observed = np.isfinite(block.ions.value)[block.graph.edge_ion]
+    edges = np.flatnonzero(follows >= LEAST_MEMBERSHIP)
     row, protein, membership = (
         block.graph.edge_ion[edges],
         block.graph.edge_protein[edges],
@@ -45,9 +51,9 @@ def gather_evidence(
         noise_variance=rows(noise_variance, 1 / (calibration.detection_slope**2 * membership)),
         is_intensity=rows(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool)),
         batch=block.ions.batch,
-        ions=block.graph.sum_edges(means["membership"]),
+        ions=block.graph.sum_edges(follows),
         own_ions=block.graph.count_ions(block.own),
-        seen=abundances.ions_used >= 0.5,
+        seen=block.graph.sum_edges(follows[:, None] * observed) >= 0.5,
     )
 
 

@@ -1,0 +1,128 @@
+"""Real proteins merged in pairs so that they share ions, and then one of each pair knocked out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from harness import DATA
+from ionweave.biology.differential import Settings, compare_conditions
+from ionweave.latent.blends import unblend
+from ionweave.latent.block import make_block
+from ionweave.latent.calibrate import calibrate
+from ionweave.latent.chain import sample_block
+from ionweave.latent.pool import pool_chains
+from ionweave.mcmc.driver import Schedule
+from ionweave.mcmc.streams import stream
+from ionweave.normalization.scaling import scale_study
+from ionweave.readers.load import load_study
+from ionweave.simulate.merges import Merge, Merged, merge_proteins
+from ionweave.study.config import default_config
+from ionweave.study.design import build_design
+from ionweave.study.graph import build_graph
+from ionweave.study.ion_table import IonTable
+from ionweave.study.samples import SampleSheet, make_sheet
+
+# The conditions that are kept, of which the second is changed, and the pairs in one table.
+SETS = {
+    "planted_runs": ("ABCD", 60),
+    "shen_ecoli": ("bc", 60),
+    "lfqbench_hye": ("AB", 60),
+    "planted_cohort": ("AB", 20),
+}
+PAIRS = 384  # in each set
+OTHER_PROTEINS = 300
+# Own ions of the target, own ions of the partner, and shared ions
+LAYOUTS = [(1, 1, 6), (2, 1, 6), (1, 2, 6), (3, 2, 6), (2, 3, 6), (4, 4, 2), (3, 0, 6), (0, 3, 6)]
+KINDS = ("sum", "proportional", "relabelled")
+# Factors on the target and on the partner
+EVENTS = {"gone": (0.0, 1.0), "tenfold": (0.1, 1.0), "both halved": (0.5, 0.5), "nothing": (1.0, 1.0)}
+
+
+def knockouts() -> pd.DataFrame:
+    """Means over the pairs, with every shared ion following one protein and with sums.
+
+    The partner's `shift` and `error` are the signed and absolute differences from a fit of its unmerged ions.
+    """
+    rows = []
+    for name in SETS:
+        for merged, sheet, pairs in merged_tables(name):
+            unmerged = fit(merged.unmerged, sheet, sums=False).loc[merged.partners]
+            for sums in (False, True):
+                found = fit(merged.table, sheet, sums)
+                scores = _scores(found.loc[merged.targets], found.loc[merged.partners], unmerged)
+                rows.append(pairs.assign(set=name, sums=sums, **scores))
+    table = pd.concat(rows, ignore_index=True)
+    table["event"] = table["event"].replace({"gone": "knockout", "tenfold": "knockout"})
+    target_ions, partner_ions, _ = np.transpose(table["layout"].tolist())
+    table.loc[partner_ions == 0, table.columns.str.startswith("partner")] = np.nan
+    table["pairs"] = np.select(
+        [target_ions == 0, partner_ions == 0],
+        ["target has no own ion", "partner has no own ion"],
+        table["set"],
+    )
+    return table.groupby(["event", "pairs", "sums"]).mean(numeric_only=True)
+
+
+def _scores(target: pd.DataFrame, partner: pd.DataFrame, unmerged: pd.DataFrame) -> dict[str, np.ndarray]:
+    changes = ["log2fc", "plain", "matrix"]
+    shift = partner[changes] - unmerged[changes]
+    scores = {
+        "target_called": target["called"] & (target["log2fc"] < 0),
+        "target_plain": target["plain"],
+        "partner_called": partner["called"],
+        **{f"partner_{change}_shift": shift[change] for change in changes},
+        "partner_plain_error": shift["plain"].abs(),
+        "partner_cell_rmse": (partner["profile"] - unmerged["profile"]).map(np.std),
+    }
+    return {name: values.to_numpy(float) for name, values in scores.items()}
+
+
+def merged_tables(name: str) -> Iterator[tuple[Merged, SampleSheet, pd.DataFrame]]:
+    """Tables made of a set's constant proteins, each with a description of its pairs."""
+    folder, (conditions, pairs) = DATA / name, SETS[name]
+    study = load_study(folder / "ions.tsv.gz", folder / "samples.tsv", default_config(folder)["input"])
+    table, labels = scale_study(study, "auto").study.table, np.array(study.sheet.column("condition"))
+    changing = set(pd.read_csv(folder / "truth.tsv", sep="\t")["protein"])
+    runs = np.flatnonzero(np.isin(labels, list(conditions)))
+    sheet = make_sheet({"sample": [table.runs[run] for run in runs], "condition": labels[runs].tolist()})
+    table = replace(
+        table,
+        runs=sheet.runs,
+        intensity=table.intensity[:, runs],
+        proteins=["" if protein in changing else protein for protein in table.proteins],
+    )
+    rng, cases = stream(1, "knockouts", name), list(product(LAYOUTS, KINDS, EVENTS))
+    waiting = [cases[k % len(cases)] for k in rng.permutation(PAIRS)]
+    while waiting:
+        merges = [Merge(*layout, kind, *EVENTS[event]) for layout, kind, event in waiting[:pairs]]
+        merged = merge_proteins(table, merges, labels[runs] == conditions[1], OTHER_PROTEINS, rng)
+        made, waiting = waiting[: len(merged.targets)], waiting[len(merged.targets) :]
+        yield merged, sheet, pd.DataFrame(made, columns=["layout", "kind", "event"])
+
+
+def fit(table: IonTable, sheet: SampleSheet, sums: bool) -> pd.DataFrame:
+    """Each protein's results for the second condition against the first, and its centred profile."""
+    graph, batch = build_graph(table), sheet.batches()
+    calibration = calibrate(table.intensity, batch, graph, stream(1))
+    block = make_block(table.intensity, batch, graph)
+    if sums:
+        block = unblend(block, calibration, stream(2))
+    chain = sample_block(block, calibration, Schedule(100, 200, 2), stream(3))
+    abundances, evidence = pool_chains(block, calibration, [chain])
+    reference, changed = sheet.condition_order[:2]
+    design = build_design(sheet, None, [[changed, reference]])[0]
+    assert design is not None
+    found, labels = compare_conditions(evidence, design, Settings()), np.array(sheet.column("condition"))
+    mean = abundances.mean
+    centre = mean.mean(axis=1, keepdims=True)
+    columns = {
+        "log2fc": found.log2fc[0],
+        "plain": found.plain_log2fc[0],
+        "matrix": mean[:, labels == changed].mean(axis=1) - mean[:, labels == reference].mean(axis=1),
+        "called": found.q_value[0] < 0.05,
+        "profile": list(mean - centre),
+    }
+    return pd.DataFrame(columns, index=abundances.proteins)
