@@ -18,7 +18,7 @@ from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.normalization.scaling import scale_study
 from ionweave.readers.load import load_study
-from ionweave.simulate.merges import Merge, Merged, merge_proteins
+from ionweave.simulate.merges import Kind, Merge, Merged, merge_proteins
 from ionweave.study.config import default_config
 from ionweave.study.design import build_design
 from ionweave.study.graph import build_graph
@@ -35,10 +35,24 @@ SETS = {
 PAIRS = 384  # in each set
 OTHER_PROTEINS = 300
 # Own ions of the target, own ions of the partner, and shared ions
-LAYOUTS = [(1, 1, 6), (2, 1, 6), (1, 2, 6), (3, 2, 6), (2, 3, 6), (4, 4, 2), (3, 0, 6), (0, 3, 6)]
-KINDS = ("sum", "proportional", "relabelled")
+LAYOUTS: list[tuple[int, int, int]] = [
+    (1, 1, 6),
+    (2, 1, 6),
+    (1, 2, 6),
+    (3, 2, 6),
+    (2, 3, 6),
+    (4, 4, 2),
+    (3, 0, 6),
+    (0, 3, 6),
+]
+KINDS: tuple[Kind, ...] = ("sum", "proportional", "relabelled")
 # Factors on the target and on the partner
-EVENTS = {"gone": (0.0, 1.0), "tenfold": (0.1, 1.0), "both halved": (0.5, 0.5), "nothing": (1.0, 1.0)}
+EVENTS: dict[str, tuple[float, float]] = {
+    "gone": (0.0, 1.0),
+    "tenfold": (0.1, 1.0),
+    "both halved": (0.5, 0.5),
+    "nothing": (1.0, 1.0),
+}
 
 
 def knockouts() -> pd.DataFrame:
@@ -94,10 +108,13 @@ def merged_tables(name: str) -> Iterator[tuple[Merged, SampleSheet, pd.DataFrame
         intensity=table.intensity[:, runs],
         proteins=["" if protein in changing else protein for protein in table.proteins],
     )
-    rng, cases = stream(1, "knockouts", name), list(product(LAYOUTS, KINDS, EVENTS))
+    rng, cases = stream(1, "knockouts", name), [*product(LAYOUTS, KINDS, EVENTS)]
     waiting = [cases[k % len(cases)] for k in rng.permutation(PAIRS)]
     while waiting:
-        merges = [Merge(*layout, kind, *EVENTS[event]) for layout, kind, event in waiting[:pairs]]
+        merges = [
+            Merge(ours, theirs, shared, kind, *EVENTS[event])
+            for (ours, theirs, shared), kind, event in waiting[:pairs]
+        ]
         merged = merge_proteins(table, merges, labels[runs] == conditions[1], OTHER_PROTEINS, rng)
         made, waiting = waiting[: len(merged.targets)], waiting[len(merged.targets) :]
         yield merged, sheet, pd.DataFrame(made, columns=["layout", "kind", "event"])

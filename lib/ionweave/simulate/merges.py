@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from ionweave.study.ion_table import IonTable
 
+Kind = Literal["sum", "proportional", "relabelled"]
+
 WELL_OBSERVED = 2 / 3  # of the runs
 DETECTION_QUANTILE = 0.005  # of the table's values; a cell that is lowered below it goes missing
 PROPORTIONS = (0.25, 1.0, 4.0)
@@ -27,7 +29,7 @@ class Merge:
     target_ions: int
     partner_ions: int
     shared_ions: int
-    kind: Literal["sum", "proportional", "relabelled"] = "sum"
+    kind: Kind = "sum"
     target_factor: float = 0.0
     partner_factor: float = 1.0
 
