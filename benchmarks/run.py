@@ -3,6 +3,7 @@
 import sys
 
 from harness import OUT, SHARED
+from knockouts import knockouts
 from metaproteins import metaprotein_speed
 from null_splits import null_splits
 from scores import absolute_amounts, score_speed
@@ -21,6 +22,7 @@ BENCHMARKS = {
         metaprotein_speed,
         absolute_amounts,
         score_speed,
+        knockouts,
     )
 }
 

@@ -27,9 +27,9 @@ def study():
     return viral_study(Size(ions=400, runs=40, batches=3, factors=2, proteins=10), 0.15, stream(3))
 
 
-def fit(table, sheet, options):
+def fit(table, sheet, options, schedule=SHORT):
     problem = prepare(table, sheet, options, stream(0))
-    chains = match_chains(problem, [sample_metaproteins(problem, SHORT, stream(1))])
+    chains = match_chains(problem, [sample_metaproteins(problem, schedule, stream(1))])
     return problem, chains, pool_metaproteins(problem, chains)
 
 
@@ -56,7 +56,9 @@ def truth(study):
     ids=str,
 )
 def test_clear_ions_with_a_wrong_protein_find_their_own(study, section):
-    found = fit(study.table, study.sheet, choose_options(section))[2]
+    # Lucas et al.'s model takes some hundred sweeps to leave its start.
+    schedule = Schedule(600, 40) if section["preset"] == "metaprotein" else SHORT
+    found = fit(study.table, study.sheet, choose_options(section), schedule)[2]
     wrong = (truth(study) != study.table.proteins) & (study.loading > 0.5)
     assert wrong.sum() > 15 and np.mean((places(found) == truth(study))[wrong]) > 0.9
     assert found.measures["identity"] == 1 and 0.08 < found.measures["confusion"] < 0.4

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from ionweave.latent.block import TAIL_DF, Blends, Block, Calibration, rough_fit
 from ionweave.latent.cliques import find_cliques
 from ionweave.latent.contests import is_contested
-from ionweave.latent.model import Integers, Observations
+from ionweave.latent.model import Observations
 from ionweave.latent.pilot import fit_pilot
 from ionweave.latent.sums import Parts, split_sum
+from ionweave.study.arrays import Integers
 from ionweave.study.samples import indicators
 
 MOST_PARTS = 12  # proteins; a sum of more says little of each, and its cost grows with their square

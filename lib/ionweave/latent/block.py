@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior
+from ionweave.latent.model import NOISE, Observations, Prior
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.graph import ProteinGraph, needed_proteins, razor_edges
 from ionweave.study.ion_table import row_means
 from ionweave.study.samples import indicators

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
-from ionweave.latent.model import Floats, Integers, Prior, State
+from ionweave.latent.model import Prior, State
 from ionweave.latent.start import start_state
 from ionweave.latent.sweep import sweep
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.graph import ProteinGraph
 from ionweave.study.samples import indicators
 

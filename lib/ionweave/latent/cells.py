@@ -11,8 +11,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.latent.structure import Parts
+from ionweave.study.arrays import Floats, Integers
 
 Singles = NDArray[np.float32]
 

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ionweave.latent.block import Block, Calibration, make_prior
-from ionweave.latent.model import Floats, State
+from ionweave.latent.model import State
 from ionweave.latent.start import start_state
 from ionweave.latent.sweep import sweep
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule, run_chain
+from ionweave.study.arrays import Floats
 from ionweave.study.samples import indicators
 
 CELL_SWEEPS_PER_DRAW = 450_000

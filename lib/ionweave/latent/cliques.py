@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.latent.block import Block
-from ionweave.latent.model import Integers
+from ionweave.study.arrays import Integers
 
 FEWEST_OWN = 2  # ions, to stand against those shared with proteins that parsimony does not need
 

@@ -5,8 +5,8 @@ Where all have one profile the sum has it too, and the ions can follow any of th
 
 import numpy as np
 
-from ionweave.latent.model import Floats
 from ionweave.latent.pilot import Pilot, centred
+from ionweave.study.arrays import Floats
 
 LEAST_SD = 0.1  # log2; the ions of one protein differ by about this, however precise they are
 SURE = 3.0  # SDs

@@ -14,8 +14,8 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import Floats, Integers
 from ionweave.mcmc.slices import slice_sample
+from ionweave.study.arrays import Floats, Integers
 
 DIAGONAL_SHAPE = 3.0
 RATE_MEAN = 100.0

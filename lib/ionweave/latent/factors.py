@@ -12,8 +12,8 @@ from numba import njit
 from numpy.random import Generator
 
 from ionweave.latent.cells import Cells, Singles, raise_expected
-from ionweave.latent.model import Floats
 from ionweave.latent.structure import Factors, Structure
+from ionweave.study.arrays import Floats
 
 PRECISION_SHAPE, PRECISION_RATE = 1.1, 0.001
 RATE_SHAPE, RATE_RATE = 4.0, 2.0

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
 from ionweave.latent.cells import Cells, Singles
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.latent.structure import Structure
+from ionweave.study.arrays import Floats, Integers
 
 Edges = NDArray[np.uint64]  # where each batch starts. Loops over unsigned indices are vectorised.
 

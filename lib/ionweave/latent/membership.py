@@ -9,7 +9,8 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Observations, Prior, State
+from ionweave.study.arrays import Floats, Integers
 
 VARIANCE_STEP = 1.6  # SD of the random walk on log noise variance: twice its prior SD
 

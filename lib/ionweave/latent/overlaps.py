@@ -11,9 +11,10 @@ from numba import njit
 from numpy.random import Generator
 
 from ionweave.latent.cells import Cells, Singles
-from ionweave.latent.model import NOISE, Floats, Integers, Prior, State
+from ionweave.latent.model import NOISE, Prior, State
 from ionweave.latent.shares import candidate_ions
 from ionweave.latent.structure import Overlaps, Structure
+from ionweave.study.arrays import Floats, Integers
 
 
 def update_overlaps(

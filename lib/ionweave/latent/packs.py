@@ -2,11 +2,10 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
-from ionweave.latent.model import Integers
+from ionweave.study.arrays import Integers
 from ionweave.study.graph import ProteinGraph
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import codes
@@ -22,14 +21,13 @@ def modelled_data(study: Study, batch_means: bool) -> tuple[IonTable, Integers]:
     Blanks are emptied. They and runs with no value form a batch of their own, which no ion reaches. A run
     alone in its batch joins the largest, as its own batch mean would be all that it measured.
     """
-    sheet = study.sheet
-    intensity = np.where(sheet.blanks(), np.nan, study.table.intensity)
+    sheet, table = study.sheet, study.without_blanks()
     labels = sheet.column("batch") if batch_means else [""] * len(sheet.runs)
     size = Counter(labels)
     labels = [label if size[label] > 1 else size.most_common(1)[0][0] for label in labels]
     batch = codes(list(zip(labels, sheet.column("fraction"), strict=True)))
-    batch = np.unique(np.where(np.isnan(intensity).all(axis=0), -1, batch), return_inverse=True)[1]
-    return replace(study.table, intensity=intensity), batch
+    batch = np.unique(np.where(np.isnan(table.intensity).all(axis=0), -1, batch), return_inverse=True)[1]
+    return table, batch
 
 
 def split_graph(graph: ProteinGraph, runs: int) -> list[ProteinGraph]:

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from ionweave.latent.block import Block, Calibration, make_block
 from ionweave.latent.chain import sample_block
-from ionweave.latent.model import Floats, Integers
 from ionweave.mcmc.driver import Schedule
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.graph import ProteinGraph
 
 SCHEDULE = Schedule(warmup=0, draws=40)  # a chain's start has already settled

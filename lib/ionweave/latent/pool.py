@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from ionweave.latent.block import Block, Calibration
-from ionweave.latent.model import Floats
 from ionweave.latent.readings import gather_evidence
 from ionweave.mcmc.driver import Chain
+from ionweave.study.arrays import Floats
 from ionweave.study.evidence import Abundances, Evidence
 from ionweave.study.samples import indicators
 

@@ -7,7 +7,7 @@ from numba import njit
 from numpy.random import Generator
 
 from ionweave.latent.covariance import RATE_MEAN, Covariance, apply_blocks, update_covariance
-from ionweave.latent.model import Floats, Integers, State
+from ionweave.latent.model import State
 from ionweave.latent.structure import Parts, Structure
 from ionweave.latent.tree.coalescent import (
     ROOT_VARIANCE,
@@ -21,6 +21,7 @@ from ionweave.latent.tree.particles import redraw_top
 from ionweave.latent.tree.regraft import regraft
 from ionweave.mcmc.ranks import Ranks
 from ionweave.mcmc.slices import slice_sample
+from ionweave.study.arrays import Floats, Integers
 
 FEWEST_REGRAFTS, MOST_REGRAFTS = 20, 6000
 REGRAFT_CELLS = 240  # regrafts per blurred leaf × runs: with few runs a move is cheap, and the tree is vague

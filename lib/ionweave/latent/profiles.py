@@ -8,8 +8,9 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.latent.profile_prior import ProfilePrior
+from ionweave.study.arrays import Floats, Integers
 
 
 def prior_belief(above: ProfilePrior, prior: Prior) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ionweave.latent.block import TAIL_DF, Block, Calibration
-from ionweave.latent.model import Floats
+from ionweave.study.arrays import Floats
 from ionweave.study.evidence import Abundances, Evidence
 from ionweave.study.samples import indicators
 

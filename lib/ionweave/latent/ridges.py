@@ -4,9 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ionweave.latent.covariance import apply_blocks
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior, State
+from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.latent.profile_prior import ProfilePrior
 from ionweave.latent.structure import Factors, Structure
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.samples import indicators
 
 

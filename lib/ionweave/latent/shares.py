@@ -4,9 +4,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from ionweave.latent.model import NOISE, Integers, Prior, State
+from ionweave.latent.model import NOISE, Prior, State
 from ionweave.latent.structure import Shares, Structure
 from ionweave.mcmc.slices import slice_sample
+from ionweave.study.arrays import Integers
 
 
 def candidate_ions(prior: Prior) -> Integers:

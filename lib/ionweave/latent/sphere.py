@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import Floats
+from ionweave.study.arrays import Floats
 
 
 def draw_on_sphere(profile: Floats, scale: Floats, precision: Floats, pull: Floats, rng: Generator) -> Floats:

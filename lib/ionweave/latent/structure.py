@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ionweave.latent.covariance import Covariance, RunLayout
-from ionweave.latent.model import Floats
 from ionweave.latent.tree.coalescent import Tree
+from ionweave.study.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import softmax
 
 from ionweave.latent.block import TAIL_DF
-from ionweave.latent.model import Floats
 from ionweave.latent.pilot import Pilot, centred
+from ionweave.study.arrays import Floats
 
 LOG_ODDS = np.linspace(-7.0, 7.0, 29)  # log2, of one protein's share against all the others'
 LOG_ODDS_SD = 4.0

@@ -11,7 +11,7 @@ from ionweave.latent.factors import update_factors
 from ionweave.latent.jumps import jump_profiles
 from ionweave.latent.loadings import update_loadings
 from ionweave.latent.membership import update_ions
-from ionweave.latent.model import Floats, Observations, Prior, State
+from ionweave.latent.model import Observations, Prior, State
 from ionweave.latent.noise import update_noise_variances, update_tail_weights
 from ionweave.latent.overlaps import update_overlapping_profiles, update_overlaps
 from ionweave.latent.profile_prior import (
@@ -28,6 +28,7 @@ from ionweave.latent.shares import update_shares, with_open_weights
 from ionweave.latent.sphere import draw_on_sphere
 from ionweave.latent.structure import Parts, Structure
 from ionweave.mcmc.ranks import ALONE, Ranks
+from ionweave.study.arrays import Floats
 
 
 class Extension(NamedTuple):

@@ -11,12 +11,12 @@ from ionweave.latent.metaproteins.chain import Sampled
 from ionweave.latent.metaproteins.options import PRESETS
 from ionweave.latent.metaproteins.problem import NOISE_NAME, Problem
 from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.latent.model import Floats
 from ionweave.latent.tree.coalescent import shared_lengths
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain, Quantities
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
 from ionweave.simulate import latent as simulate
+from ionweave.study.arrays import Floats
 from ionweave.study.ion_table import row_means
 from ionweave.study.samples import indicators
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ionweave.latent.metaproteins.options import FEWEST_RUNS
-from ionweave.latent.model import Floats
 from ionweave.normalization.scaling import scale_study, scaling_warnings
 from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import load_study
 from ionweave.readers.numbers import read_numbers
 from ionweave.readers.text import read_text
 from ionweave.reproduce.relabel import WELL_OBSERVED, own_ions
+from ionweave.study.arrays import Floats
 from ionweave.study.config import default_config
 from ionweave.study.errors import InputError
 from ionweave.study.graph import ProteinGraph

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
-from ionweave.latent.model import Floats, Integers
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.ion_table import row_means
 
 SMALLEST_SD = 0.05  # log2; with no floor, the effects would follow one ion exactly

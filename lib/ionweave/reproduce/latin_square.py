@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from ionweave.latent.metaproteins.options import choose_options
 from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.latent.model import Floats, Integers
 from ionweave.mcmc.driver import Chain
 from ionweave.reproduce import karp09
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.samples import indicators
 from ionweave.study.study import Study
 

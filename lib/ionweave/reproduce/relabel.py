@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ionweave.latent.metaproteins.options import PRESETS
 from ionweave.latent.metaproteins.problem import NOISE_NAME
 from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.latent.model import Integers
 from ionweave.mcmc.driver import Chain
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
+from ionweave.study.arrays import Integers
 from ionweave.study.ion_table import IonTable, row_means
 from ionweave.study.samples import SampleSheet
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from ionweave.latent.factors import ACTIVE_PRECISION
 from ionweave.latent.metaproteins.problem import Problem
 from ionweave.latent.metaproteins.start import start_state
-from ionweave.latent.model import Floats, State
+from ionweave.latent.model import State
 from ionweave.latent.profile_prior import whitened_leaves
 from ionweave.latent.structure import Parts
 from ionweave.latent.sweep import Extension, sweep
@@ -17,6 +17,7 @@ from ionweave.latent.tree.coalescent import log_likelihood, pass_up
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Progress, Quantities, Schedule, run_chain
 from ionweave.mcmc.ranks import ALONE, Ranks
+from ionweave.study.arrays import Floats
 from ionweave.study.samples import indicators
 
 CELL_SWEEPS_PER_DRAW = 400_000

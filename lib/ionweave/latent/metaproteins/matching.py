@@ -7,8 +7,9 @@ from scipy.sparse import coo_array, csr_array, eye_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from ionweave.latent.metaproteins.problem import Problem
-from ionweave.latent.model import NOISE, Integers
+from ionweave.latent.model import NOISE
 from ionweave.mcmc.driver import Chain
+from ionweave.study.arrays import Integers
 
 PARTS = 100  # shared ions are counted in whole hundredths: with fractions, SciPy's matching may never end
 

@@ -9,8 +9,9 @@ from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.covariance import RunLayout, run_layout
 from ionweave.latent.metaproteins.options import Options, check_size
 from ionweave.latent.metaproteins.seeds import loading_spread, nearest_profiles, pick_seeds
-from ionweave.latent.model import NOISE, Floats, Integers, Observations, Prior
+from ionweave.latent.model import NOISE, Observations, Prior
 from ionweave.latent.structure import Structure
+from ionweave.study.arrays import Floats, Integers
 from ionweave.study.covariates import term_columns
 from ionweave.study.graph import build_graph
 from ionweave.study.ion_table import IonTable

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ionweave.latent.model import Floats, Integers
+from ionweave.study.arrays import Floats, Integers
 
 PAIRS_AT_ONCE = 4_000_000
 MOST_SEED_CANDIDATES = 3000

@@ -13,11 +13,12 @@ from numpy.random import Generator
 from ionweave.latent.cells import gaussian_cells, rebuild_expected
 from ionweave.latent.covariance import run_layout, start_covariance
 from ionweave.latent.metaproteins.problem import Problem
-from ionweave.latent.model import NOISE, Floats, Prior, State
+from ionweave.latent.model import NOISE, Prior, State
 from ionweave.latent.profile_prior import whitened_leaves
 from ionweave.latent.structure import Factors, Overlaps, Parts, Shares, Structure
 from ionweave.latent.sweep import Extension, sweep
 from ionweave.latent.tree.coalescent import Tree, linkage_tree, log_prior
+from ionweave.study.arrays import Floats
 from ionweave.study.ion_table import row_means
 
 JOLT = 0.2  # as a share of a profile's size

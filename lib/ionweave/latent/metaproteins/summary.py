@@ -9,9 +9,10 @@ from scipy.sparse import coo_array, csr_array
 
 from ionweave.latent.metaproteins.matching import membership
 from ionweave.latent.metaproteins.problem import Problem
-from ionweave.latent.model import NOISE, Floats, Integers
+from ionweave.latent.model import NOISE
 from ionweave.latent.tree.summary import TreeDraws, TreeSummary, summarise_trees
 from ionweave.mcmc.driver import Chain
+from ionweave.study.arrays import Floats, Integers
 
 STABLE = 0.6  # of the draws
 OUTLINED = 50  # metaproteins

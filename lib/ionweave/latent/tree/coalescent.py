@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import Floats, Integers
+from ionweave.study.arrays import Floats, Integers
 
 ROOT_VARIANCE = 1.0
 

@@ -16,10 +16,10 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import Floats, Integers
 from ionweave.latent.tree.coalescent import ROOT_VARIANCE, Tree, pass_up
 from ionweave.mcmc.ranks import Ranks
 from ionweave.mcmc.streams import stream
+from ionweave.study.arrays import Floats, Integers
 
 STAGES = 8  # the particles are resampled, and the ranks meet, this many times
 

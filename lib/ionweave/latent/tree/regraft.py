@@ -8,8 +8,8 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.latent.model import Floats, Integers
 from ionweave.latent.tree.coalescent import ROOT_VARIANCE, Tree, pass_up, sorted_tree
+from ionweave.study.arrays import Floats, Integers
 
 FAR_SHARE = 0.25  # of the moves, which may land on any branch
 WALK_ON = 0.85  # the others walk from branch to neighbouring branch, and go on with this probability

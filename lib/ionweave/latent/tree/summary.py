@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.latent.model import Floats, Integers
 from ionweave.latent.tree.coalescent import Tree, pass_down, pass_up
 from ionweave.mcmc.streams import stream
+from ionweave.study.arrays import Floats, Integers
 
 
 class TreeDraws(NamedTuple):
