@@ -44,7 +44,7 @@ class Distinct:
             self.count += len(first)
             self._lines.append(batch.lines[first])
             for column, chunks in self._cells.items():
-                chunks += as_text(batch.text[column].take(to_arrow(first))).chunks
+                chunks += as_text(_taken(batch.text[column], first)).chunks
         return numbers
 
     def table(self, head: TextTable) -> TextTable:
@@ -56,6 +56,13 @@ class Distinct:
         ]
         cells = pa.Table.from_arrays(columns, list(map(str, range(len(columns)))))
         return replace(head, cells=cells, lines=np.concatenate(self._lines))
+
+
+def _taken(cells: pa.ChunkedArray, rows: NDArray[np.int64]) -> pa.ChunkedArray:
+    """For sorted rows. Arrow's own `take` would first copy all the chunks into one."""
+    starts = np.cumsum([0, *map(len, cells.chunks)])[:-1]
+    parts = zip(cells.chunks, np.split(rows, np.searchsorted(rows, starts[1:])), starts, strict=True)
+    return pa.chunked_array([chunk.take(to_arrow(part - start)) for chunk, part, start in parts if len(part)])
 
 
 class _Codebook:
