@@ -81,7 +81,9 @@ def write_report(path: Path, rows: int) -> list[str]:
         for table in runs:
             writer.write_table(table)
     fields = (
-        next((name for name in names if name in first.schema.names), "") for names in REPORT.columns.values()
+        next((name for name in names if name in first.schema.names), "")
+        for field, names in REPORT.columns.items()
+        if field != "described"
     )
     return [*filter(None, fields), *REPORT.q_values]
 

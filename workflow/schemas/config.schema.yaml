@@ -17,6 +17,7 @@ properties:
     additionalProperties: false
     properties:
       format: {type: string, minLength: 1, description: auto or the name of a format}
+      level: {enum: [auto, ion, protein]}
       columns:
         type: [object, "null"]
         description: "null or a mapping from fields to column names, such as {ion: Peptide, run: File}"

@@ -12,11 +12,15 @@ MOST_RUNS, MOST_GROUPS = 30, 12  # that are shown
 def describe_table(study: Study) -> list[str]:
     table = study.table
     accessions = {name for names in table.proteins for name in names.split(";")} - {""}
+    kept = (
+        counted(len(table.ions), "protein group")
+        if study.level == "protein"
+        else f"{counted(len(table.ions), 'ion')} of {counted(len(accessions), 'protein')}"
+    )
     lines = [
         f"Read {counted(study.rows_read, 'row')} ({study.format}).",
         *(f"  {count:,} dropped: {reason}" for reason, count in study.dropped.items() if count),
-        f"Kept {counted(len(table.ions), 'ion')} of {counted(len(accessions), 'protein')} "
-        f"in {counted(len(table.runs), 'run')}.",
+        f"Kept {kept} in {counted(len(table.runs), 'run')}.",
     ]
     if study.observable:
         lines.append("The peptides were mapped to proteins by the FASTA file.")

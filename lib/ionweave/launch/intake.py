@@ -94,6 +94,8 @@ def read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study | Non
         sheet, cost = study.sheet, table_cost(len(study.table.ions), len(study.table.runs), plan, config)
         if "metaproteins" in plan.stages():
             check_size(choose_options(config["metaproteins"]), study.table)
+    elif reading["level"] == "protein":
+        raise InputError("input.level=protein needs a table of proteins. Name one with --ions FILE.")
     else:
         plan, design, warnings = read_plan(config)
         check_raw_runs(config, runs := raw_runs(config))

@@ -51,7 +51,7 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
     kept = stays & np.isin(order.ion, order.ion[stays & has_value])
     dropped[EMPTY] = int((stays & ~kept).sum())
     if not kept.any():
-        raise nothing_left(rows.path, dropped, options)
+        raise nothing_left(rows.path, dropped, options, rows.level)
     table, first, repeats = describe_ions(rows, order, kept, runs)
     dropped[REPEAT] = int(kept.sum()) - len(first)
 

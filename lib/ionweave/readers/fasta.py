@@ -1,7 +1,7 @@
 """A FASTA file, and the proteins in it that hold each peptide."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,19 @@ def read_headers(path: Path, encoding: str = "auto") -> dict[str, str]:
     lines = map(str.strip, read_utf8(path, encoding).decode().splitlines())
     headers = (line[1:].replace(";", " ").strip() for line in lines if line.startswith(">"))
     return {header.split()[0]: header for header in headers if header}
+
+
+def unlisted_proteins(groups: Sequence[str], headers: Mapping[str, str], path: Path) -> list[str]:
+    """A warning of the protein groups that have no header. A table of proteins has no peptides to map."""
+    if not headers:
+        raise InputError(f'{path}: no line starts with ">", so this is no FASTA file. Check the path.')
+    known = {*headers, *map(short_accession, headers)}
+    if not (absent := [group for group in groups if known.isdisjoint(group.split(";"))]):
+        return []
+    return [
+        f"{path.name}: it lacks {len(absent):,} of the table's {counted(len(groups), 'protein')}: "
+        f"{listing(absent, 3)}. They get no gene or description from it."
+    ]
 
 
 def map_peptides(

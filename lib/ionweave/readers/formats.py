@@ -1,6 +1,7 @@
 """The formats that can be read, and which of them a table is in."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ionweave.readers import maxquant_peptides, plain
 from ionweave.readers.engines import (
@@ -9,6 +10,7 @@ from ionweave.readers.engines import (
     maxquant_evidence,
     msstats,
     progenesis,
+    protein_tables,
     proteome_discoverer,
     sage,
     spectronaut,
@@ -20,7 +22,7 @@ from ionweave.study.errors import InputError
 from ionweave.study.names import listing
 
 # The first that fits is taken, so a long format stands before a wide one with the same columns.
-FORMATS = (
+OF_IONS = (
     plain.LONG,
     plain.FORMAT,
     progenesis.FORMAT,
@@ -37,18 +39,47 @@ FORMATS = (
     sage.LONG,
     sage.WIDE,
 )
+# Any table of ions has proteins too, so a table of proteins is one that lacks all of these.
+ION_COLUMNS = (
+    *(name for known in OF_IONS for field in (*NAMING, "peptide") for name in known.columns.get(field, ())),
+    "Localization prob",
+)
+ENGINE_MARKS = ("Majority protein IDs", *protein_tables.FRAGPIPE.columns["mark"])
+FORMATS = (
+    *OF_IONS,
+    *(replace(each, unless=(*each.unless, *ION_COLUMNS)) for each in protein_tables.FORMATS),
+    *(replace(each, unless=(*ION_COLUMNS, *ENGINE_MARKS)) for each in (plain.LONG_PROTEINS, plain.PROTEINS)),
+)
 COLUMN_NAMES = frozenset(name for known in FORMATS for name in known.names())
 # Other files of the same tools: columns that mark one, what it is, and the file to use in its place.
 NEIGHBOURS = (
-    (("Majority protein IDs",), "MaxQuant's table of proteins", "evidence.txt or peptides.txt"),
+    (("Localization prob",), "MaxQuant's table of sites", "evidence.txt or peptides.txt"),
     (("Intensity coverage",), "MaxQuant's table of spectra", "evidence.txt or peptides.txt"),
-    (("Protein.Group", "First.Protein.Description"), "DIA-NN's table of proteins", "the main report"),
-    (("Protein Probability", "Top Peptide Probability"), "FragPipe's table of proteins", "combined_ion.tsv"),
     (("Spectrum", "Hyperscore"), "FragPipe's table of spectra", "combined_ion.tsv"),
     (("scannr", "hyperscore"), "Sage's table of spectra", "lfq.tsv"),
-    (("Accession", "Coverage [%]"), "Proteome Discoverer's table of proteins", "the peptide groups"),
+    (
+        ("Accession", "Coverage [%]"),
+        "Proteome Discoverer's table of proteins",
+        "the peptide groups, or name the proteins and the runs in input.columns",
+    ),
     (("source name", "comment[data file]"), "an SDRF sample sheet", "it with --samples, and a table of ions"),
 )
+
+
+def for_proteins(formats: Sequence[Format]) -> list[Format]:
+    """The candidates under input.level=protein. A tool's tables of ions stay, so that they can be refused."""
+    names = {plain.FORMAT.name: plain.PROTEINS.name, plain.LONG.name: plain.LONG_PROTEINS.name}
+    return [
+        replace(
+            each,
+            name=names.get(each.name, each.name),
+            level="protein",
+            unless=ENGINE_MARKS * (each.level == "protein"),
+        )
+        if each.by_hand
+        else each
+        for each in formats
+    ]
 
 
 def detect_format(table: TextTable, candidates: Sequence[Format] = FORMATS) -> Format:
@@ -59,12 +90,20 @@ def detect_format(table: TextTable, candidates: Sequence[Format] = FORMATS) -> F
         if all(candidate.fits(head, field) for field in candidate.required) and _has_runs(candidate, head):
             return candidate.adapt(candidate, head) if candidate.adapt else candidate
 
-    nearest = max(possible, key=lambda each: (_likeness(each, head), -len(_lacking(each, head))))
+    # A tool's table of proteins is known by its marks, even if it lacks the runs.
+    marked = [
+        each
+        for each in possible
+        if each.level == "protein"
+        and not each.by_hand
+        and all(each.fits(head, field) for field in each.required)
+    ]
+    nearest = max(marked or possible, key=lambda each: (_likeness(each, head), -len(_lacking(each, head))))
     place, lacking = f"{head.path}, line {head.header_line}", _lacking(nearest, head)
     for marks, kind, remedy in NEIGHBOURS:
         if all(holds(head, name) for name in marks) and not holds(head, "Precursor.Id"):
             raise InputError(
-                f"{place}: this is {kind}, but Ionweave needs the intensities of ions. Give {remedy}."
+                f"{place}: this is {kind}, which is not read as a table of intensities. Give {remedy}."
             )
     if nearest.adapt and any(nearest.fits(head, field) for field in nearest.required):
         nearest.adapt(nearest, head)  # a labelled experiment is the better explanation

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
 from ionweave.readers.decoding import text_blocks
-from ionweave.readers.workbook import is_workbook, worksheet_text
+from ionweave.readers.workbook import is_workbook, worksheet_text, worksheet_top
 from ionweave.study.errors import InputError
 from ionweave.study.limits import COLUMNS, STREAMED_BYTES, Limit
 from ionweave.study.names import counted
@@ -44,16 +45,19 @@ def open_table(
     encoding: str = "auto",
     limit: Limit = STREAMED_BYTES,
     telling: Collection[str] | None = None,
+    top_only: bool = False,
 ) -> tuple[Header, Iterator[bytes]]:
     """The early line that holds most of the `expected` names, and the rest in blocks of whole UTF-8 lines.
 
     The `telling` names choose among worksheets. By default they are those that no sample sheet has.
+    With `top_only`, a workbook is read only far enough to show the names in its header.
     """
     csv.field_size_limit(2**31 - 1)  # MaxQuant's lists of ids outgrow the default
     keys, warnings = set(map(header_key, expected)), list[str]()
     if is_workbook(path):
         marks = set(map(header_key, telling)) if telling else keys - set(map(header_key, KNOWN_COLUMNS))
-        text = worksheet_text(path, lambda cells: _known(cells, marks), warnings)
+        likeness = partial(_known, keys=marks)
+        text = worksheet_top(path, likeness) if top_only else worksheet_text(path, likeness, warnings)
         limit.check(len(text), path)
         blocks, separators = iter([text]), "\t"
     else:

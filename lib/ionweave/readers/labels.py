@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.readers.descriptions import table_descriptions
 from ionweave.readers.layout import NAMING, Format, locate, locate_all
 from ionweave.readers.numbers import read_numbers
 from ionweave.readers.text import TextTable
@@ -15,7 +16,7 @@ from ionweave.study.sequences import bare_sequence
 
 FIELDS = (
     *NAMING, "modifications", "charge", "fragment", "product_charge",
-    "proteins", "more_proteins", "genes", "peptide", "decoy", "contaminant",
+    "proteins", "more_proteins", "genes", "peptide", "decoy", "contaminant", "description", "described",
 )  # fmt: skip
 FLAG_SET = frozenset(["+", "true", "yes", "1", "1.0"])
 FLAG_CLEAR = frozenset(["", "-", "false", "no", "0", "0.0"])
@@ -32,12 +33,17 @@ class Labels(NamedTuple):
     contaminant: NDArray[np.bool_]
     excluded: dict[str, NDArray[np.bool_]]  # by reason
     genes: list[str]
+    descriptions: dict[str, str]  # by accession
+    level: str
 
 
 def label_columns(table: TextTable, layout: Format) -> tuple[list[int], list[int]]:
     """The columns that `read_labels` needs: those that tell ions apart, and those that follow from them."""
     found = {field: column for field in FIELDS if (column := layout.find(table, field)) is not None}
-    follows = ("peptide", "charge", "sequence", "genes") if "ion" in found and not layout.by_hand else ()
+    if "description" not in found:
+        found.pop("described", None)
+    follows = ["peptide", "charge", "sequence", "genes"] if "ion" in found and not layout.by_hand else []
+    follows += ["description", "described"]
     keys = [column for field, column in found.items() if field not in follows]
     keys += locate_all(
         table, [*layout.ion_parts, *(name for rule in layout.exclusions for name in rule.names)]
@@ -54,7 +60,9 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
     if (column := layout.find(table, "charge")) is not None:
         charge = finite_numbers(table, [column], options["decimal"])[:, 0]
     peptides, sequences = cells("peptide"), cells("sequence")
-    if layout.has(table, "ion"):
+    if of_proteins := layout.level == "protein":
+        ions = table.text(layout.find(table, "ion" if layout.has(table, "ion") else "proteins"))
+    elif layout.has(table, "ion"):
         ions = table.text(layout.find(table, "ion"))
         for part in layout.ion_parts:
             ions = [
@@ -66,16 +74,24 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
         sequences = [_unflanked(written or plain) for written, plain in zip(sequences, peptides, strict=True)]
         parts = cells("modifications"), charge.tolist(), cells("fragment"), cells("product_charge")
         ions = list(map(_ion_name, sequences, *parts, cells("feature")))
-    if "" in ions:
+    if "" in ions and not of_proteins:
         column = next(at for field in NAMING if (at := layout.find(table, field)) is not None)
         place = table.place(ions.index(""), column).rpartition(", column")[0]
         raise InputError(
             f'{place}: the "{table.header[column]}" cell is empty. Name the ion, or remove the row.'
         )
-    if not layout.has(table, "peptide") and (layout.has(table, "sequence") or not layout.by_hand):
+    if of_proteins:
+        peptides = [peptide or sequence for peptide, sequence in zip(peptides, sequences, strict=True)]
+    elif not layout.has(table, "peptide") and (layout.has(table, "sequence") or not layout.by_hand):
         peptides = list(map(bare_sequence, sequences if layout.has(table, "sequence") else ions))
 
     proteins = cells("proteins") if layout.by_hand else list(map(_uncounted, cells("proteins")))
+    if of_proteins and layout.by_hand:
+        proteins = [written or name for written, name in zip(proteins, ions, strict=True)]
+    descriptions = dict(layout.descriptions)
+    if layout.has(table, "description"):
+        described = list(map(_uncounted, cells("described"))) if "described" in layout.columns else proteins
+        descriptions |= table_descriptions(described, cells("description"), layout.describe)
     if layout.has(table, "more_proteins"):
         proteins = [
             f"{one};{more.replace(',', ';')}"
@@ -83,7 +99,8 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
         ]
     decoy, contaminant = (_flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
     excluded = _excluded(table, layout, options)
-    return Labels(ions, peptides, proteins, charge, decoy, contaminant, excluded, cells("genes"))
+    about = cells("genes"), descriptions, layout.level
+    return Labels(ions, peptides, proteins, charge, decoy, contaminant, excluded, *about)
 
 
 def finite_numbers(table: TextTable, columns: list[int], decimal: str, first: int = 0) -> NDArray[np.float64]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
+from ionweave.readers.descriptions import Rule, in_step_or_shared
 from ionweave.readers.run_names import stem
 from ionweave.readers.text import TextTable, header_key
 from ionweave.study.errors import InputError
@@ -56,6 +57,8 @@ class Format:
 
     - of an ion: ion (its whole name), or sequence, modifications, charge, fragment and product_charge, or
       else feature; peptide, proteins, more_proteins and genes; the flags decoy and contaminant;
+    - description, of the accessions in the field described, or if the format has none, in proteins;
+    - mark, a column that is not read but tells the format from others;
     - numbers: score or error_probability, mz, rt (seconds) or rt_minutes;
     - in a long table: intensity; run, its alias and channel, and the sheet's columns.
     """
@@ -66,6 +69,7 @@ class Format:
     runs_wanted: str = ""  # names a wide table's intensity columns in a message
     find_runs: Callable[[Head], RunColumns] | None = None  # None for a long table
     key: str = ""  # its name in input.format
+    level: str = "ion"  # or "protein", if a row is a protein group, named by its proteins or else its ion
     unless: tuple[str, ...] = ()  # columns that show a table to be in another format
     q_values: tuple[str, ...] = ()  # a row has to pass in each of these columns that the table has
     exclusions: tuple[Exclusion, ...] = ()
@@ -76,6 +80,8 @@ class Format:
     partial: tuple[str, ...] = ()  # protein columns that leave out some of a peptide's proteins
     titled: bool = False  # the lines above the header belong to it
     by_hand: bool = False  # no tool wrote it, so two rows of one ion may disagree on its peptide
+    describe: Rule = in_step_or_shared  # which of a row's accessions its description is of
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # that the file gives outside the table
     # Refuses a kind of experiment, or fits the format to the columns that this table has.
     adapt: Callable[["Format", Head], "Format"] | None = None
     ragged: bool = False  # further proteins stand in further cells, beyond the header; needs `rewrite`
@@ -93,8 +99,9 @@ class Format:
         return any(self.has(table, each) for each in (NAMING if field == "ion" else [field]))
 
     def names(self) -> set[str]:
-        """Every column name that it knows."""
-        groups = [*self.columns.values(), self.q_values, self.addends, self.ion_parts]
+        """Every column name that it knows but the description's, which a legend may have too."""
+        telling = [names for field, names in self.columns.items() if field != "description"]
+        groups = [*telling, self.q_values, self.addends, self.ion_parts]
         return {name for names in (*groups, *(rule.names for rule in self.exclusions)) for name in names}
 
 

@@ -10,12 +10,14 @@ import pyarrow as pa
 
 from ionweave.readers import plain
 from ionweave.readers.assembly import Assembled, assemble
-from ionweave.readers.fasta import map_peptides, read_headers
+from ionweave.readers.descriptions import header_descriptions
+from ionweave.readers.fasta import map_peptides, read_headers, unlisted_proteins
 from ionweave.readers.genes import header_genes, table_genes
 from ionweave.readers.layout import Format, RunColumns
 from ionweave.readers.long_assembly import assemble_long
 from ionweave.readers.long_rows import read_long, read_long_runs
-from ionweave.readers.opening import open_ions
+from ionweave.readers.opening import header_level, open_ions
+from ionweave.readers.protein_rows import as_protein_groups
 from ionweave.readers.rows import ANNOTATIONS, Rows, read_rows
 from ionweave.readers.sample_sheet import read_sheet
 from ionweave.readers.selection import Given, choose_runs
@@ -37,6 +39,8 @@ def load_study(
     """Read the runs that the sheet names, or with no sheet every run. `options` is the config's `input`."""
     given = read_sheet(samples, options["encoding"], options["decimal"]) if samples else None
     source, layout = open_ions(ions, options)
+    if given:
+        layout = plain.for_sheet(layout, given[0].runs)
     read = _read_long if layout.find_runs is None else _read_wide
     study = read(source, layout, given, options, fasta)
     if not given:
@@ -59,6 +63,14 @@ def study_sheet(config: Mapping[str, Any]) -> SampleSheet:
     return sheet
 
 
+def table_level(config: Mapping[str, Any]) -> str:
+    """The `level` of the study that `load_study` would give, from the settings or the table's header."""
+    if not config["ions"]:
+        return "ion"
+    options = config["input"]
+    return header_level(Path(config["ions"]), options) if options["level"] == "auto" else options["level"]
+
+
 def _wide_runs(source: Source, layout: Format) -> RunColumns:
     assert layout.find_runs
     runs = layout.find_runs(source.head)
@@ -77,6 +89,10 @@ def _read_wide(
     selected = [runs.columns[run] for run in np.argsort(column)[-len(sheet.runs) :]]
     rows = read_rows(text, layout, selected, options, runs)
     warnings += text.warnings + runs.warnings
+    if layout.find_runs is plain.find_runs:
+        warnings += plain.numbers_as_descriptions(text)
+    if layout.level == "protein":
+        rows = as_protein_groups(rows, layout, options)
 
     # The text of a large table outweighs its numbers; let it go before they are copied.
     del text
@@ -95,9 +111,8 @@ def _read_long(
     def assembled(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembled:
         return assemble_long(long._replace(rows=rows), column, runs, options)
 
-    study = _as_study(
-        long.rows, sheet, layout.name, options, fasta, warnings + source.head.warnings, assembled
-    )
+    rows = as_protein_groups(long.rows, layout, options) if layout.level == "protein" else long.rows
+    study = _as_study(rows, sheet, layout.name, options, fasta, warnings + source.head.warnings, assembled)
     return replace(study, rows_read=long.rows_read)
 
 
@@ -135,29 +150,39 @@ def _as_study(
 ) -> Study:
     observable: dict[str, int] = {}
     genes = table_genes(rows.proteins, rows.genes)
-    if fasta:
+    if fasta and rows.level == "ion":
         rows, observable, unmapped = map_peptides(rows, Path(fasta), options)
-        genes |= header_genes(observable, read_headers(Path(fasta), options["encoding"]))
         warnings += unmapped
     table, dropped, merged = assembled(rows, list(sheet.runs), options)
+    accessions = sorted({name for names in set(table.proteins) for name in names.split(";")} - {""})
+    descriptions = {name: rows.descriptions[name] for name in accessions if name in rows.descriptions}
+    if fasta:
+        headers = read_headers(Path(fasta), options["encoding"])
+        genes |= header_genes(observable or accessions, headers)
+        descriptions |= header_descriptions(accessions, headers)
+        if rows.level == "protein":
+            warnings += unlisted_proteins(table.proteins, headers, Path(fasta))
     return Study(
         table,
         sheet,
         source,
         len(rows.ions),
         dropped,
-        warnings + merged + _gaps(table, sheet, rows.path),
+        warnings + merged + _gaps(table, sheet, rows.path, rows.level),
         observable,
         genes,
+        descriptions,
+        rows.level,
     )
 
 
-def _gaps(table: IonTable, sheet: SampleSheet, path: Path) -> list[str]:
+def _gaps(table: IonTable, sheet: SampleSheet, path: Path, level: str) -> list[str]:
     seen = np.isfinite(table.intensity)
     usable = seen[:, ~sheet.blanks()].any(axis=1)
     if not (usable & (np.array(table.proteins) != "") if any(table.proteins) else usable).any():
+        row = "protein" if level == "protein" else "ion of any protein"
         raise InputError(
-            f"{path}: nothing to quantify, as no ion of any protein has a value outside the blanks. "
+            f"{path}: nothing to quantify, as no {row} has a value outside the blanks. "
             "Check the table's proteins and the sheet's column \"role\"."
         )
     warnings = []
@@ -179,7 +204,7 @@ def _gaps(table: IonTable, sheet: SampleSheet, path: Path) -> list[str]:
     weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
     if weak.any():
         warnings.append(
-            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of ions in "
+            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of {level}s in "
             f"{counted(weak.sum(), 'run')}: "
             f"{listing(table.runs[run] for run in np.flatnonzero(weak))}. Their intervals will be wide."
         )

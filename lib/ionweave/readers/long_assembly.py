@@ -15,9 +15,12 @@ from ionweave.readers.assembly import (
     summed_warning,
 )
 from ionweave.readers.long_rows import FAILED, STEPS, Chunk, LongRows
+from ionweave.readers.protein_rows import IF_IONS
 from ionweave.readers.reasons import ADDEND, NO_VALUE, Q_VALUE, REPEAT, UNSELECTED, nothing_left
 from ionweave.study.arrays import Floats, Integers
+from ionweave.study.errors import InputError
 from ionweave.study.ion_table import IonTable
+from ionweave.study.names import listing
 
 SORTED_ROWS = 2_000_000  # rows that share a cell are sorted about this many at a time
 
@@ -43,7 +46,7 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
         chunks[index] = _sifted(chunk, order.reason.astype(np.int8), column < 0, dropped)
         has_value[chunks[index].entry] = True
     if not has_value.any():
-        raise nothing_left(rows.path, dropped, options)
+        raise nothing_left(rows.path, dropped, options, rows.level)
 
     kept = (order.reason < 0) & np.isin(order.ion, order.ion[has_value])
     table, first, _ = describe_ions(rows, order, kept, runs)
@@ -59,6 +62,12 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
     addends, summed = (
         _merge_shared_cells(table, chunks, places, extra, long.sums_repeats) if extra else (0, [])
     )
+    if summed and rows.level == "protein":
+        raise InputError(
+            f"{rows.path}: one run has several different values for "
+            f"{listing((table.ions[ion] for ion in summed), 3)}. Keep one row for each protein and run. "
+            f"{IF_IONS}"
+        )
     dropped |= ({ADDEND: addends} if addends else {}) | {REPEAT: extra - addends}
     chunks.clear()
     warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed])

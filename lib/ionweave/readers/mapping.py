@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ionweave.readers.descriptions import in_step_or_shared
 from ionweave.readers.layout import NAMING, Format, Head, RunColumns, holds, locate, matching, other_columns
 from ionweave.readers.long_runs import DESIGN_FIELDS
 from ionweave.study.errors import InputError
@@ -14,8 +15,8 @@ from ionweave.study.names import listing, suggestion
 NAME = "table described by input.columns"
 OF_LONG_TABLES = ("run", "intensity", *DESIGN_FIELDS)
 FIELDS = (
-    "ion", "sequence", "modifications", "charge", "peptide", "proteins", "genes", "decoy", "contaminant",
-    "q_value", "score", "mz", "rt", "rt_minutes", "runs", *OF_LONG_TABLES,
+    "ion", "sequence", "modifications", "charge", "peptide", "proteins", "genes", "description", "decoy",
+    "contaminant", "q_value", "score", "mz", "rt", "rt_minutes", "runs", *OF_LONG_TABLES,
 )  # fmt: skip
 LISTS = ("ion", "q_value", "runs")  # the fields that may name several columns
 RIVALS = {"sequence": "ion", "score": "error_probability", "rt_minutes": "rt"}  # which would be read first
@@ -92,6 +93,9 @@ def _changed(layout: Format, mapped: Mapped) -> Format:
     # A run that is named anew, such as an experiment of several files, need not have one of each of these.
     if "run" in mapped:
         columns |= {field: () for field in ("alias", "replicate_of", "fraction") if field not in mapped}
+    if mapped.get("description"):
+        columns.pop("described", None)
+        layout = replace(layout, describe=in_step_or_shared)
     return replace(
         layout,
         columns=columns,

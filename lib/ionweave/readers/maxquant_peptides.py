@@ -1,5 +1,6 @@
 """MaxQuant's peptides.txt: one row per sequence, summed over charges and modifications."""
 
+from ionweave.readers.descriptions import first_of_first
 from ionweave.readers.layout import Format, RunColumns, holds, labelled, matching, raw_or_normalised
 from ionweave.readers.text import TextTable
 
@@ -8,6 +9,7 @@ COLUMNS = {
     "peptide": ("Sequence",),
     "proteins": ("Proteins",),
     "genes": ("Gene names",),
+    "description": ("Protein names",),
     "score": ("Score",),
     "decoy": ("Reverse", "Decoy"),
     "contaminant": ("Potential contaminant", "Contaminant"),
@@ -36,5 +38,6 @@ FORMAT = Format(
     find_runs,
     key="maxquant_peptides",
     unless=("Intensity coverage",),  # of msms.txt
+    describe=first_of_first,
     adapt=refuse_labels,
 )

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ionweave.readers.decoding import text_blocks
 from ionweave.readers.engines import consensus_xml, mztab
-from ionweave.readers.formats import COLUMN_NAMES, FORMATS, detect_format
+from ionweave.readers.formats import COLUMN_NAMES, FORMATS, detect_format, for_proteins
 from ionweave.readers.header import open_table
 from ionweave.readers.layout import Format, Head, locate
 from ionweave.readers.mapping import changed_formats, check_mapping, names_ions, own_format, read_mapping
@@ -27,19 +28,8 @@ START_BYTES = 1 << 16
 
 def open_ions(path: Path, options: Mapping[str, Any]) -> tuple[Source, Format]:
     """Warnings collect in the source's head."""
-    key, mapped = _key(options["format"]), read_mapping(options["columns"])
-    expected = COLUMN_NAMES.union(*mapped.values())
-    source, formats = _open(path, expected, options)
-    head = source.head
-    check_mapping(mapped, head)
-    if not (formats := [each for each in formats if key in ("auto", each.key)]):
-        raise InputError(f"{path}: its content is not that of input.format={key}. Set input.format=auto.")
-
-    if key == "auto" and names_ions(mapped) and not isinstance(source, InMemory):
-        formats = [own_format(mapped)]
-    elif mapped:
-        formats = changed_formats(formats, mapped)
-    layout = detect_format(head, formats)
+    source, formats = _open(path, options)
+    head, layout = source.head, _choose_format(source, formats, options)
     if layout.titled:
         head.warnings[:] = [warning for warning in head.warnings if "above the header" not in warning]
     head.warnings.extend(_shortcomings(layout, head))
@@ -48,6 +38,53 @@ def open_ions(path: Path, options: Mapping[str, Any]) -> tuple[Source, Format]:
         whole = source.whole(layout.ragged and layout.find(head, "proteins") == last)
         source = InMemory(layout.rewrite(layout, whole, options), head.above)
     return source, layout
+
+
+def header_level(path: Path, options: Mapping[str, Any]) -> str:
+    """The level of the format that `open_ions` finds, from the top of the file."""
+    if is_workbook(path):
+        with suppress(InputError):  # merged cells, or an old or damaged workbook, need the full reader
+            top = TextSource(*open_table(path, _expected(options), top_only=True))
+            return _choose_format(top, list(FORMATS), options).level
+    elif any(sign.search(_as_ascii(_start(path))) for sign in (consensus_xml.SIGN, mztab.SIGN)):
+        return "ion"
+    return _choose_format(*_open(path, options), options).level
+
+
+def _choose_format(source: Source, formats: list[Format], options: Mapping[str, Any]) -> Format:
+    key, mapped = _key(options["format"]), read_mapping(options["columns"])
+    head, level = source.head, options["level"]
+    check_mapping(mapped, head)
+    if not (formats := [each for each in formats if key in ("auto", each.key)]):
+        raise InputError(
+            f"{head.path}: its content is not that of input.format={key}. Set input.format=auto."
+        )
+
+    if key == "auto" and names_ions(mapped) and not isinstance(source, InMemory):
+        formats = [own_format(mapped)]
+    elif mapped:
+        formats = changed_formats(formats, mapped)
+    layout = detect_format(head, for_proteins(formats) if level == "protein" else formats)
+    if level not in ("auto", layout.level):
+        other = 'name its rows in a column "ion"' if layout.by_hand else f"give a table of {level}s"
+        raise InputError(
+            f"{head.path}: this is a table of {layout.level}s ({layout.name}), but input.level={level}. Set "
+            f"input.level=auto, or {other}."
+        )
+    return layout
+
+
+def _expected(options: Mapping[str, Any]) -> frozenset[str]:
+    return COLUMN_NAMES.union(*read_mapping(options["columns"]).values())
+
+
+def _start(path: Path) -> bytes:
+    return b"" if is_workbook(path) else next(read_blocks(path, size=START_BYTES), b"")
+
+
+def _as_ascii(start: bytes) -> bytes:
+    """Without its zeros, UTF-16 reads as ASCII."""
+    return start.replace(b"\0", b"").lstrip(b"\xff\xfe\xef\xbb\xbf").replace(b"\r", b"\n")
 
 
 def _key(written: str) -> str:
@@ -60,13 +97,11 @@ def _key(written: str) -> str:
     return key
 
 
-def _open(path: Path, expected: frozenset[str], options: Mapping[str, Any]) -> tuple[Source, list[Format]]:
+def _open(path: Path, options: Mapping[str, Any]) -> tuple[Source, list[Format]]:
     """The table, and the formats that a file of its kind can be in."""
-    start = b"" if is_workbook(path) else next(read_blocks(path, size=START_BYTES), b"")
-    if start.startswith(MAGIC):
+    if (start := _start(path)).startswith(MAGIC):
         return ParquetSource(path), list(FORMATS)
-    # Without its zeros, UTF-16 reads as ASCII.
-    start = start.replace(b"\0", b"").lstrip(b"\xff\xfe\xef\xbb\xbf").replace(b"\r", b"\n")
+    start = _as_ascii(start)
     if found := RAW_INPUT.search(start):
         column = "file" if found[1].lower().endswith(b"mzml") else "identifications"
         raise InputError(
@@ -79,7 +114,7 @@ def _open(path: Path, expected: frozenset[str], options: Mapping[str, Any]) -> t
         blocks = text_blocks(path, options["encoding"], warnings := list[str](), WHOLE_BYTES)
         table, layout = mztab.read_mztab(path, blocks, warnings)
     else:
-        return TextSource(*open_table(path, expected, options["encoding"])), list(FORMATS)
+        return TextSource(*open_table(path, _expected(options), options["encoding"])), list(FORMATS)
     return InMemory(table), [layout]
 
 

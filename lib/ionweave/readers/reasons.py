@@ -10,10 +10,12 @@ from ionweave.study.names import counted
 DECOY, CONTAMINANT, Q_VALUE = "decoy", "contaminant", "q-value"
 UNSELECTED, EMPTY, NO_VALUE = "run not in the sheet", "no value in any selected run", "no value"
 ADDEND, REPEAT = "summed as parts of one value", "merged repeats"
-HEAVY = "heavy label"
+HEAVY, UNNAMED = "heavy label", "no accession"
 
 
-def nothing_left(path: Path, dropped: Mapping[str, int], options: Mapping[str, Any]) -> InputError:
+def nothing_left(
+    path: Path, dropped: Mapping[str, int], options: Mapping[str, Any], level: str
+) -> InputError:
     runs = "check that the sheet names runs that have intensities"
     remedies = {
         DECOY: "check input.decoy_tags",
@@ -26,4 +28,4 @@ def nothing_left(path: Path, dropped: Mapping[str, int], options: Mapping[str, A
         for reason, rows in dropped.items()
         if rows
     ]
-    return InputError(f"{path}: no ion is left. Dropped as {'; '.join(reasons)}.")
+    return InputError(f"{path}: no {level} is left. Dropped as {'; '.join(reasons)}.")

@@ -46,6 +46,8 @@ class Rows:
     standard_error: NDArray[np.float64] | None = None  # rows × runs; such rows never repeat an ion
     excluded: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)  # by reason
     genes: Sequence[str] = ()  # as written
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # by accession
+    level: str = "ion"
 
 
 def read_rows(
@@ -59,10 +61,11 @@ def read_rows(
     if not len(table.lines):
         raise no_rows(table.path)
     labels = read_labels(table, layout, options)
-    if labels.ions[-1].lower().rstrip(":") in SUMMARY_ROWS and not labels.proteins[-1].strip(";"):
+    bare = layout.level == "protein" or not labels.proteins[-1].strip(";")
+    if labels.ions[-1].lower().rstrip(":") in SUMMARY_ROWS and bare:
         raise InputError(
             f'{table.path}, line {table.lines[-1]}: "{labels.ions[-1]}" looks like a summary of the rows '
-            "above it. Remove the row, or rename it if it is an ion."
+            "above it. Remove the row, or rename it if it is none."
         )
     measures, tests = measure_columns(table, layout), locate_all(table, layout.q_values)
     times, cell_tests = (available.times, available.q_values) if available else ((), {})
@@ -105,6 +108,8 @@ def labelled_rows(
         *flags,
         excluded=labels.excluded,
         genes=labels.genes,
+        descriptions=labels.descriptions,
+        level=labels.level,
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from ionweave.readers.unpacking import DAMAGE, ZIP
 from ionweave.readers.xlsx import survey_worksheets, workbook_kind
+from ionweave.readers.xlsx_top import top_rows
 from ionweave.study.errors import InputError
 from ionweave.study.limits import WORKBOOK_CELLS
 from ionweave.study.names import listing
@@ -57,6 +58,19 @@ def worksheet_text(path: Path, likeness: Callable[[list[str]], int], warnings: l
     width = max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
     _fill_down(rows, merged, likeness)
+    return _tab_separated(rows)
+
+
+def worksheet_top(path: Path, likeness: Callable[[list[str]], int]) -> bytes:
+    """The top of the same worksheet, without loading any. Its columns need not line up."""
+    try:
+        sheets = [rows for rows in top_rows(path, TOP_ROWS) if rows]
+    except (OSError, SyntaxError, *DAMAGE):
+        raise InputError(f"{path}: this is no .xlsx workbook, or a damaged one. Save it again.") from None
+    return _tab_separated(max(sheets, key=lambda rows: max(map(likeness, rows)), default=[]))
+
+
+def _tab_separated(rows: list[list[str]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

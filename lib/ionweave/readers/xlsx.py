@@ -45,22 +45,27 @@ def survey_worksheets(path: Path) -> dict[str, Faults]:
         unpacked = sum(member.file_size for member in archive.infolist())
         check_expansion(path.stat().st_size, unpacked, path)
         WHOLE_BYTES.check(unpacked, path)
-        members = {member.filename.lower(): member for member in archive.infolist()}
+        return {
+            sheet["name"]: _survey(_rows(archive, member, path), f'{path}, worksheet "{sheet["name"]}"')
+            for sheet, member in worksheet_parts(archive, path)
+        }
 
-        def elements(name: str) -> Iterator[dict[str, str]]:
-            if name not in members:
-                raise zipfile.BadZipFile(name)
-            for element in ElementTree.parse(open_member(archive, members[name], path)).iter():
-                yield {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
 
-        targets = {each.get("Id"): each.get("Target", "") for each in elements("xl/_rels/workbook.xml.rels")}
-        faults = {}
-        for sheet in (each for each in elements("xl/workbook.xml") if "sheetId" in each and "name" in each):
-            part = str(PurePosixPath("/xl", targets.get(sheet.get("id"), "").removeprefix("xl/")))[1:].lower()
-            if part in members:
-                place = f'{path}, worksheet "{sheet["name"]}"'
-                faults[sheet["name"]] = _survey(_rows(archive, members[part], path), place)
-        return faults
+def worksheet_parts(archive: zipfile.ZipFile, path: Path) -> Iterator[tuple[dict[str, str], zipfile.ZipInfo]]:
+    """Each worksheet's attributes, and the member of the archive that holds its cells."""
+    members = {member.filename.lower(): member for member in archive.infolist()}
+
+    def elements(name: str) -> Iterator[dict[str, str]]:
+        if name not in members:
+            raise zipfile.BadZipFile(name)
+        for element in ElementTree.parse(open_member(archive, members[name], path)).iter():
+            yield {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+
+    targets = {each.get("Id"): each.get("Target", "") for each in elements("xl/_rels/workbook.xml.rels")}
+    for sheet in (each for each in elements("xl/workbook.xml") if "sheetId" in each and "name" in each):
+        part = str(PurePosixPath("/xl", targets.get(sheet.get("id"), "").removeprefix("xl/")))[1:].lower()
+        if part in members:
+            yield sheet, members[part]
 
 
 def _rows(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> Iterator[bytes]:

@@ -21,6 +21,10 @@ class Study:
     warnings: list[str]
     observable: dict[str, int] = field(default_factory=dict)  # each protein's peptides, from a FASTA file
     genes: dict[str, str] | None = None  # by accession, where known; several are joined by ";"
+    descriptions: dict[str, str] | None = None  # by accession, where known
+    # "protein" if each of the table's rows is a protein group. Its ion and its proteins are then both the
+    # group's name, which no other row has, and it has no peptide.
+    level: str = "ion"
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""

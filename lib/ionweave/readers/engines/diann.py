@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ionweave.readers.descriptions import of_first
 from ionweave.readers.layout import Format, RunColumns, labelled, matching, other_columns
 from ionweave.readers.text import TextTable
 
@@ -12,6 +13,8 @@ PRECURSOR = {
     "proteins": ("Protein.Ids", "Protein.Group"),
     "more_proteins": ("All Mapped Proteins",),  # FragPipe adds it
     "genes": ("Genes",),
+    "description": ("First.Protein.Description",),
+    "described": ("Protein.Group",),  # Protein.Ids is in another order
 }
 REPORTED = {
     "run": ("Run", "File.Name"),
@@ -27,7 +30,7 @@ REPORTED = {
 Q_VALUES = ("Q.Value", "Global.Q.Value", "Global.PG.Q.Value")  # the cuts that DIA-NN makes for its matrices
 BESIDE_THE_RUNS = (
     *(name for names in PRECURSOR.values() for name in names),
-    "Protein.Names", "First.Protein.Description", "Proteotypic", "Modified.Sequence",
+    "Protein.Names", "Proteotypic", "Modified.Sequence",
     "All Mapped Genes", "Precursor.Mz",
 )  # fmt: skip
 
@@ -54,6 +57,7 @@ REPORT = Format(
     q_values=Q_VALUES,
     normalised=("Precursor.Normalised",),
     partial=("Protein.Group",),
+    describe=of_first,
     adapt=_refuse_labels,
 )
 MATRIX = Format(
@@ -65,4 +69,5 @@ MATRIX = Format(
     key="diann_matrix",
     unless=(*REPORTED["run"], *REPORTED["intensity"], *Q_VALUES),
     partial=("Protein.Group",),
+    describe=of_first,
 )

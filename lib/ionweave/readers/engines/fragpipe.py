@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ionweave.readers.descriptions import of_first
 from ionweave.readers.layout import Format, RunColumns, holds, labelled, matching, raw_or_normalised
 from ionweave.readers.text import TextTable
 
@@ -12,6 +13,7 @@ COLUMNS = {
     "proteins": ("Protein",),
     "more_proteins": ("Mapped Proteins",),
     "genes": ("Gene",),
+    "description": ("Protein Description",),
     "score": ("Probability",),
     "mz": ("M/Z",),
 }
@@ -38,5 +40,6 @@ FORMAT = Format(
     find_runs,
     key="fragpipe",
     unless=("Intensity",),  # of a long table
+    describe=of_first,
     adapt=_adapt,
 )

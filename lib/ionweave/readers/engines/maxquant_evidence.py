@@ -17,7 +17,7 @@ COLUMNS = {
     "score": ("Score",),
     "mz": ("m/z",),
     "rt_minutes": ("Retention time",),  # MaxDIA calibrates to its library's scale, which is not minutes
-} | {field: maxquant_peptides.COLUMNS[field] for field in ("genes", "decoy", "contaminant")}
+} | {field: maxquant_peptides.COLUMNS[field] for field in ("genes", "description", "decoy", "contaminant")}
 
 FORMAT = Format(
     "MaxQuant evidence.txt",
@@ -26,6 +26,7 @@ FORMAT = Format(
     key="maxquant_evidence",
     q_values=("Q-value",),  # of MaxDIA
     partial=COLUMNS["proteins"][1:],
+    describe=maxquant_peptides.FORMAT.describe,
     adapt=maxquant_peptides.refuse_labels,
     design=grouped_files,
 )

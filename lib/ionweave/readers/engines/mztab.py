@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ionweave.readers.descriptions import of_first, table_descriptions
 from ionweave.readers.header import Header
 from ionweave.readers.layout import Format, RunColumns, labelled, locate, matching
 from ionweave.readers.source import rewritten
@@ -37,9 +38,9 @@ _OTHERS = "Use the consensusXML or the MSstats table of the same analysis."
 
 
 def read_mztab(path: Path, blocks: Iterable[bytes], warnings: list[str]) -> tuple[TextTable, Format]:
-    about, table = _sections(path, blocks, warnings)
+    about, descriptions, table = _sections(path, blocks, warnings)
     runs = _runs(table, about)
-    layout = Format(NAME, COLUMNS, ("ion",), find_runs=lambda _: runs, key=KEY)
+    layout = Format(NAME, COLUMNS, ("ion",), find_runs=lambda _: runs, key=KEY, descriptions=descriptions)
     if locate(table, *COLUMNS["sequence"][:-1]) is None:
         layout = replace(layout, columns={**layout.columns, "modifications": ("modifications",)})
     if re.search("q.?value", about.get("peptide_search_engine_score[1]", ""), re.IGNORECASE):
@@ -50,9 +51,13 @@ def read_mztab(path: Path, blocks: Iterable[bytes], warnings: list[str]) -> tupl
     return rewritten(table, locate(table, "modifications"), "^0$"), layout
 
 
-def _sections(path: Path, blocks: Iterable[bytes], warnings: list[str]) -> tuple[dict[str, str], TextTable]:
-    """The metadata and the peptide section."""
-    kept: dict[bytes, list[tuple[int, bytes]]] = {b"MTD": [], b"PEH": [], b"PEP": []}
+def _sections(
+    path: Path, blocks: Iterable[bytes], warnings: list[str]
+) -> tuple[dict[str, str], dict[str, str], TextTable]:
+    """The metadata, the proteins' descriptions and the peptide section."""
+    kept: dict[bytes, list[tuple[int, bytes]]] = {
+        name: [] for name in (b"MTD", b"PRH", b"PRT", b"PEH", b"PEP")
+    }
     for number, line in enumerate((line for block in blocks for line in io.BytesIO(block)), 1):
         if (section := line.lstrip(b' "')[:3].upper()) in kept:
             kept[section].append((number, line))
@@ -72,7 +77,17 @@ def _sections(path: Path, blocks: Iterable[bytes], warnings: list[str]) -> tuple
     body, places = split_rows(header, b"".join(lines), numbers[0])
     columns = [pc.replace_substring_regex(column, "^ *(?i:null) *$", "") for column in body.columns]
     body, places = pa.table(columns, body.column_names), np.array(numbers)[places - numbers[0]]
-    return about, TextTable(path, separator, header.names, first, places, body, warnings)
+    descriptions = _descriptions([cells(line) for _, line in kept[b"PRH"][:1] + kept[b"PRT"]])
+    return about, descriptions, TextTable(path, separator, header.names, first, places, body, warnings)
+
+
+def _descriptions(section: list[list[str]]) -> dict[str, str]:
+    """From the protein section, whose first row is its header."""
+    rows = [dict(zip(map(str.lower, section[0]), row, strict=False)) for row in section[1:]]
+    given = [row for row in rows if row.get("description", "null").lower() != "null"]
+    return table_descriptions(
+        [row.get("accession", "") for row in given], [row["description"] for row in given], of_first
+    )
 
 
 def _runs(table: TextTable, about: dict[str, str]) -> RunColumns:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ionweave.readers.descriptions import in_step
 from ionweave.readers.layout import Exclusion, Format, RunColumns, labelled, matching, raw_or_normalised
 from ionweave.readers.reasons import Q_VALUE
 from ionweave.readers.text import TextTable
@@ -11,6 +12,8 @@ COLUMNS = {
     "sequence": ("Sequence", "Annotated Sequence"),
     "modifications": ("Modifications",),
     "proteins": ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions"),
+    "description": ("Master Protein Descriptions",),
+    "described": ("Master Protein Accessions",),
     "contaminant": ("Contaminant",),
 }
 OF_GROUPS = {
@@ -64,6 +67,7 @@ GROUPS = Format(
     q_values=Q_VALUES,
     exclusions=EXCLUSIONS,
     partial=COLUMNS["proteins"][1:],
+    describe=in_step,
     adapt=_refuse_labels,
 )
 PSMS = Format(
@@ -74,5 +78,6 @@ PSMS = Format(
     q_values=Q_VALUES,
     exclusions=EXCLUSIONS,
     partial=COLUMNS["proteins"][1:],
+    describe=in_step,
     adapt=_refuse_labels,
 )

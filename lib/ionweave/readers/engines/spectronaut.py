@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from ionweave.readers.descriptions import in_step
 from ionweave.readers.layout import Exclusion, Format, RunColumns, holds, matching
 from ionweave.readers.text import TextTable, header_key
 
@@ -16,6 +17,8 @@ PEPTIDE = {
         "PG.UniProtIds",
     ),
     "genes": ("PG.Genes",),
+    "description": ("PG.ProteinDescriptions",),
+    "described": ("PG.ProteinAccessions", "PG.ProteinGroups"),
     "decoy": ("EG.IsDecoy",),
 }
 PRECURSOR = PEPTIDE | {
@@ -95,6 +98,7 @@ REPORT = Format(
     q_values=("EG.Qvalue", "PG.Qvalue"),
     exclusions=(Exclusion(("EG.IsImputed",), True, "imputed"),),
     normalised=NORMALISED + OF_PEPTIDES,
+    describe=in_step,
     adapt=_sum_fragments,
 )
 PIVOT = Format(
@@ -105,6 +109,7 @@ PIVOT = Format(
     partial(_find_runs, QUANTITIES),
     key="spectronaut",
     q_values=("PG.Qvalue",),
+    describe=in_step,
 )
 FORMATS = (
     REPORT,
