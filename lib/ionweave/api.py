@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ionweave.launch import intake, running
 from ionweave.launch.failures import WorkflowFailure
+from ionweave.launch.frames import Table, as_files
 from ionweave.launch.repeat import read_record
 from ionweave.launch.validation import check_inputs
 from ionweave.mcmc.draws import open_draws
@@ -32,16 +33,15 @@ _NAMES = (
 )
 
 
-@dataclass(frozen=True)
-class Table:
-    """A study as it was read, before any normalisation."""
+class AnnDataLike(Protocol):
+    """What `fit` needs of an AnnData: runs × ions or proteins in `X`, and a data frame for each axis."""
 
-    intensity: pd.DataFrame  # ions × runs, in log2
-    ions: pd.DataFrame
-    samples: pd.DataFrame
-    format: str
-    dropped: dict[str, int]  # rows, by reason
-    warnings: list[str]
+    @property
+    def X(self) -> Any: ...
+    @property
+    def obs(self) -> Any: ...
+    @property
+    def var(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -100,12 +100,15 @@ def read_table(
         study.format,
         dict(study.dropped),
         list(study.warnings),
+        dict(study.genes or {}),
+        dict(study.descriptions or {}),
+        study.level,
     )
 
 
 def fit(
-    ions: File | None = None,
-    samples: File | None = None,
+    ions: File | pd.DataFrame | Table | AnnDataLike | None = None,
+    samples: File | pd.DataFrame | None = None,
     *,
     out: File,
     until: str | None = None,
@@ -113,10 +116,14 @@ def fit(
     settings: Mapping[str, Any] | None = None,
     cores: int | None = None,
 ) -> Results:
-    """What `ionweave run` does. `settings` has the keys of `--set`, as in {"proteins.chains": 4}."""
-    overrides = _overrides({**(settings or {}), **({"until": until} if until else {})})
+    """What `ionweave run` does. `settings` has the keys of `--set`, as in {"proteins.chains": 4}.
+
+    Input that is in memory is first written to `out`/input.
+    """
+    files = as_files(ions, samples, Path(out), settings or {})
+    overrides = _overrides({**files.settings, **({"until": until} if until else {})})
     options = Namespace(
-        config=_path(config), set=overrides, ions=_path(ions), samples=_path(samples), out=Path(out)
+        config=_path(config), set=overrides, ions=files.ions, samples=files.samples, out=Path(out)
     )
     resolved, _, plan = intake.read_input(options)
     running.run_study(resolved, plan, cores or running.default_cores())

@@ -14,7 +14,7 @@ api:   # a function's arguments in their order, or a class's members
   read_table: ions samples settings
   fit: ions samples out until config settings cores
   open_results: folder
-  Table: intensity ions samples format dropped warnings
+  Table: intensity ions samples format dropped warnings genes descriptions level
   Results: folder provenance tables table draws
   Draws: values labels
 
