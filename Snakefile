@@ -16,7 +16,7 @@ workdir: config["out"]
 include: "workflow/rules/raw.smk" if RAW else "workflow/rules/input.smk"
 include: "workflow/rules/provenance.smk"
 include: "workflow/rules/normalization.smk"
-include: "workflow/rules/proteins.smk"
+include: "workflow/rules/proteins.smk" if PLAN.peptides else "workflow/rules/protein_table.smk"
 include: "workflow/rules/differential.smk"
 include: "workflow/rules/prediction.smk"
 include: "workflow/rules/scores.smk"

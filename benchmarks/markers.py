@@ -25,7 +25,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.normalization.scaling import ScaledStudy
 from ionweave.reproduce.trial import prepare
 from ionweave.storage import load
-from ionweave.study.evidence import Abundances
+from ionweave.study.abundances import Abundances
 from ionweave.study.grouping import GeneSets, Grouping
 from ionweave.study.ion_table import IonTable, row_means
 from ionweave.study.samples import SampleSheet, make_sheet

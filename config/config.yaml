@@ -57,6 +57,7 @@ peaks:   # for mzML files
 
 normalization:
   scaling: auto   # none, for data with no constant background; or a comparator: tic, median or quantile
+  reference_proteins: []   # accessions or genes to scale on, where most proteins move, as in a pull-down
   drift: auto     # if the sheet has `order`. false corrects none; true also where auto would hold back
   standards: []   # the ions that are internal standards, to measure the normalisation by
 
@@ -69,14 +70,17 @@ proteins:
   stored_gb: 1.5      # posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain
 
 differential:
-  # Sheet columns, such as "~ condition + batch + age + subject".
+  # Any sheet columns, as in "~ genotype * drug + age + (1|subject)" or "~ ns(time, df=3)".
   # null takes condition, batch, subject and every covariate that can be used.
   formula: null
   # Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
   contrasts: null
+  # Further rows of terms.tsv, as in {pooled: "(high + low) / 2 - control"}.
+  named_contrasts: null
   min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
-  # Take out of each contrast what proteins share and chance dealt unevenly to the conditions.
-  shared_variation: true
+  shared_variation: true   # adjust for hidden factors, as far as chance dealt them unevenly to the groups
+  run_weights: true        # a run whose proteins scatter more counts for less
+  trend: true              # the prior on a protein's variance follows its intensity, precision and gaps
 
 scores:
   enabled: true           # scores that compare across proteins, if the table names any

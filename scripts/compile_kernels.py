@@ -7,9 +7,7 @@ import numpy as np
 
 from ionweave.alignment import options as alignment
 from ionweave.alignment.runs import align_curves
-from ionweave.biology.changes import log_normal_densities
 from ionweave.biology.prediction.search import make_regression, search
-from ionweave.biology.quantiles import mixture_quantiles
 from ionweave.latent.calibrate import calibrate
 from ionweave.latent.metaproteins.chain import sample_metaproteins
 from ionweave.latent.metaproteins.options import PRESETS
@@ -49,8 +47,6 @@ def summaries() -> None:
     table = simulation.table
     score_study(table, build_graph(table))
     convergence(stream(0).random((2, 8, 3), dtype=np.float32))
-    log_normal_densities(np.zeros((1, 1)), np.ones((1, 1, 1)), np.zeros((1, 1)), np.ones((1, 1, 1)))
-    mixture_quantiles(np.arange(2), np.ones(1), np.zeros(1), np.ones(1), 0.5)
     search(make_regression(np.eye(2), np.ones(2), 2), 5, stream(0))
     ordered = replace(simulation.sheet, columns={"order": [str(run) for run in range(len(table.runs))]})
     correct_drift(Study(table, ordered, "", 0, {}, []), insist=True)

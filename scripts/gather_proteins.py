@@ -1,5 +1,6 @@
 """Join the packs one by one, so that the draws are never all in memory."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 log_to(snakemake.log[0])
 given, out = snakemake.input, snakemake.output
 study, graph = load(given.scaled, ScaledStudy).study, load(given.graph, ProteinGraph)
-sheet, shared_variance = study.sheet, study.table.shared_variance
+sheet, shared_variance, annotated = study.sheet, study.table.shared_variance, any(study.table.proteins)
 del study
 
 coords = {"protein": graph.proteins, "sample": sheet.runs}
@@ -31,13 +32,13 @@ with create_draws(out.posterior, "proteins", chains, draws, coords, {"abundance"
     for pooled in (load(path, Pooled) for path in given.pooled):
         stop = start + len(pooled.abundances.proteins)
         stored["abundance"][:, :, start:stop] = pooled.draws
-        parts.append((pooled.abundances, pooled.evidence))
+        parts.append((pooled.abundances, pooled.features))
         checks.append(pooled.convergence)
         start = stop
 
-abundances, evidence = join_blocks(parts)
-save(out.evidence, evidence)
-del parts, evidence
+abundances, features = join_blocks(parts)
+save(out.features, features if annotated else replace(features, peptides=features.peptides * np.nan))
+del parts, features
 abundances = widen(abundances, graph, shared_variance)
 save(out.abundances, abundances)
 

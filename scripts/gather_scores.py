@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.differential.contrasts import condition_pairs
 from ionweave.launch.logs import log_to
 from ionweave.normalization.scaling import ScaledStudy
 from ionweave.report.score_tables import write_outliers, write_score_differences, write_scores
@@ -9,7 +10,6 @@ from ionweave.shared_peptides.differences import score_difference
 from ionweave.shared_peptides.gather import gather_scores
 from ionweave.shared_peptides.packs import Fit, PackScores
 from ionweave.storage import load, save
-from ionweave.study.design import condition_pairs
 from ionweave.study.graph import ProteinGraph
 
 if TYPE_CHECKING:

@@ -37,4 +37,4 @@ def sample_longer(laggards: Block, chain: int) -> Chain:
 checks = resample_laggards(block, chains, sample_longer) if schedule["thin"] == "auto" else diagnose(chains)
 cells = len(load(given.graph, ProteinGraph).proteins) * len(block.ions.batch)
 stored = draws_to_store(len(chains), schedule["draws"], cells, params.stored_gb)
-save(snakemake.output.pooled, pool_block(block, calibration, chains, checks, stored))
+save(snakemake.output.pooled, pool_block(block, chains, checks, stored))

@@ -15,8 +15,8 @@ from ionweave.report.page import RawResults, Results, render_page
 from ionweave.report.raw_account import RawAccount
 from ionweave.shared_peptides.amounts import Amounts
 from ionweave.storage import load, replacing
+from ionweave.study.abundances import Abundances
 from ionweave.study.differences import Differences
-from ionweave.study.evidence import Abundances
 from ionweave.study.graph import ProteinGraph
 from ionweave.study.markers import Discordance, Enrichment, Markers
 from ionweave.study.scores import Scores
@@ -40,9 +40,9 @@ results = Results(
     scaled=load(snakemake.input.scaled, ScaledStudy),
     normalization=load(snakemake.input.normalization, Normalization),
     graph=load(snakemake.input.graph, ProteinGraph),
-    calibration=load(snakemake.input.calibration, Calibration),
+    calibration=next((load(path, Calibration) for path in snakemake.input.calibration), None),
     abundances=load(snakemake.input.abundances, Abundances),
-    convergence=load(snakemake.input.convergence, Convergence),
+    convergence=next((load(path, Convergence) for path in snakemake.input.convergence), None),
     differences=next((load(path, Differences) for path in snakemake.input.differences), None),
     scores=next((load(path, Scores) for path in snakemake.input.scores), None),
     amounts=next((load(path, Amounts) for path in snakemake.input.amounts), None),

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.differential.contrasts import condition_pairs
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.normalization.scaling import ScaledStudy
 from ionweave.report.page import Results, render_page
+from ionweave.study.abundances import Abundances
 from ionweave.study.config import resolve_config
-from ionweave.study.design import condition_pairs
-from ionweave.study.differences import Differences
-from ionweave.study.evidence import Abundances
+from ionweave.study.differences import Differences, Effects
 from ionweave.study.graph import build_graph
 from ionweave.study.study import Study
 from studies import sheet_of, table_of
@@ -47,9 +47,16 @@ def _differences(pairs, conditions, slope, rng):
     q = np.where(change, 10**-slope / 10, rng.uniform(0.2, 1, change.shape))
     plain = change + (change == 0) * rng.normal(0, 0.1, change.shape)
     names = [[conditions[code] for code in pair] for pair in pairs]
-    learned = {"sample_sd": 0.1, "ion_shift_sd": 0.0, "shared_factors": 0}
-    flag = np.zeros(change.shape, int)
-    return Differences(names, change, change - 0.25, change + 0.5, q, q, plain, 0 * q + 0.1, flag, learned)
+    flag, none = np.zeros(change.shape, int), np.full((1, len(slope)), np.nan)
+    contrasts = Effects(change, change - 0.25, change + 0.5, plain, 0 * q + 0.1, q / 10, q, q, flag)
+    if len(pairs) == 1:
+        meaning, term = " − ".join(names[0]), contrasts
+    else:
+        meaning, term = "", Effects(none, none, none, none, none, q[:1] / 10, q[:1], none, flag[:1])
+    observed = np.full((len(pairs), 2, len(slope)), 3)
+    return Differences(
+        names, contrasts, observed, ["condition"], [meaning], [1.0], term, 0 * slope + 2, 0.1, 0
+    )
 
 
 def page_of(results, *settings):

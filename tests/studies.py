@@ -6,18 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.latent.blends import unblend
-from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
-from ionweave.latent.packs import modelled_data, split_graph
-from ionweave.latent.pool import join_blocks, pool_chains
+from ionweave.differential.design import build_design
+from ionweave.differential.stage import Settings, find_differences
 from ionweave.mcmc.driver import Schedule
-from ionweave.mcmc.streams import stream
 from ionweave.normalization.scaling import scale_study
-from ionweave.study.design import build_design
-from ionweave.study.graph import build_graph
+from ionweave.quantify.proteins import quantify_proteins
+from ionweave.study.features import plain_features
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import make_sheet
 from ionweave.study.study import Study
@@ -59,17 +53,19 @@ def with_ions(table, extra):
 
 def fit_proteins(table, sheet, batch_means=True):
     scaled = scale_study(Study(table, sheet, "test", len(table.ions), {}, []), "auto")
-    table, batch = modelled_data(scaled.study, batch_means)
-    graph = build_graph(table)
-    calibration = calibrate(table.intensity, batch, graph, stream(1))
-    parts = []
-    for part in split_graph(graph, len(batch)):
-        block = unblend(make_block(table.intensity, batch, part), calibration, stream(3))
-        parts.append(
-            pool_chains(block, calibration, [sample_block(block, calibration, Schedule(60, 200), stream(2))])
-        )
-    return join_blocks(parts)
+    return quantify_proteins(scaled.study, Schedule(60, 200), batch_means)
 
 
-def compare(evidence, sheet, formula=None):
-    return compare_conditions(evidence, build_design(sheet, formula, None)[0], Settings())
+def features_of(values, error=0.0):
+    """A feature for each row, with no peptides. NaN is a cell of which nothing is known."""
+    seen = np.isfinite(values)
+    return plain_features([f"P{k:04}" for k in range(len(values))], values, error + 0 * values, seen)
+
+
+def differences_of(features, sheet, formula=None, named=None, **settings):
+    return find_differences(features, build_design(sheet, formula, None, named)[0], Settings(**settings))
+
+
+def compare(features, sheet, formula=None, **settings):
+    """The pairs of conditions."""
+    return differences_of(features, sheet, formula, **settings).contrasts

@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ionweave.differential.design import build_design
 from ionweave.readers.load import load_study
 from ionweave.readers.raw_files import by_fraction, find_raw_runs
 from ionweave.readers.sample_sheet import read_sheet
 from ionweave.report.tables import write_plain_table, write_sheet
 from ionweave.study.config import default_config
-from ionweave.study.design import build_design
 from studies import compare, fit_proteins, ions_of, sheet_of
 
 
@@ -33,7 +33,7 @@ def test_fractions_with_technical_replicates_give_the_error_of_the_biological_sa
     study = through_files(table, sheet_of(condition=sample // 3, replicate_of=sample, fraction=fraction))
     found = compare(fit_proteins(study.table, study.sheet)[1], study.sheet)
     assert np.median(found.plain_se) == pytest.approx(0.4 * np.sqrt(2 / 3), rel=0.2)
-    assert found.log2fc[0, :8].mean() == pytest.approx(3, abs=0.4)
+    assert found.estimate[0, :8].mean() == pytest.approx(3, abs=0.4)
     assert (found.q_value[0, :8] < 0.05).all() and (found.q_value[0, 8:] < 0.05).sum() <= 1
 
 

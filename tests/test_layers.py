@@ -10,7 +10,8 @@ LAYERS = [
     {"storage"},
     {"mcmc"},
     {"readers", "features", "alignment", "linking", "peak_shapes", "simulate"}
-    | {"normalization", "latent", "biology", "shared_peptides"},
+    | {"normalization", "latent", "biology", "shared_peptides", "differential"},
+    {"quantify"},
     {"report"},
     {"launch", "reproduce"},
     {"cli", "api"},

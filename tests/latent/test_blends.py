@@ -28,16 +28,16 @@ def knock_out(table, merges):
     """Whether the targets are called down; and the partners' calls, fold changes and matrix differences."""
     merged = merge_proteins(table, merges, CHANGED, 150, stream(1))
     assert len(merged.targets) == len(merges)
-    abundances, evidence = fit_proteins(merged.table, SHEET)
-    found = compare(evidence, SHEET)
+    abundances, features = fit_proteins(merged.table, SHEET)
+    found = compare(features, SHEET)
     targets, partners = (
         [abundances.proteins.index(name) for name in names] for names in (merged.targets, merged.partners)
     )
     called, mean = found.q_value[0] < 0.05, abundances.mean[partners]
     return (
-        (called & (found.log2fc[0] < 0))[targets],
+        (called & (found.estimate[0] < 0))[targets],
         called[partners],
-        found.plain_log2fc[0, partners],
+        found.plain_estimate[0, partners],
         mean[:, CHANGED].mean(axis=1) - mean[:, ~CHANGED].mean(axis=1),
     )
 
@@ -101,14 +101,14 @@ def test_shared_ions_sharpen_the_matrix_of_proteins_that_vary_apart():
         extra += [(f"B{k}", rng.normal(25 + faint, 0.3)) for _ in range(4)]
         extra += [(f"A{k};B{k}", rng.normal(25 + total, 0.3)) for _ in range(8)]
     table = with_ions(ions_of(np.zeros((150, 16)), rng, noise=0.3), extra)
-    abundances, evidence = fit_proteins(table, sheet_of(condition="ab" * 8))
+    abundances, features = fit_proteins(table, sheet_of(condition="ab" * 8))
     helped, partner, alone = ([abundances.proteins.index(f"{x}{k}") for k in range(20)] for x in "ABC")
     errors = [(abundances.mean[rows] - truth[:, 0]).std(axis=1).mean() for rows in (helped, alone)]
     assert errors[0] < 0.8 * errors[1]
     # No ion is counted twice, and none that was split stands as evidence.
     used = abundances.ions_used[helped] + abundances.ions_used[partner]
     assert 11 < used.mean() < used.max() < 13.001 and (abundances.ions_observed[helped] == 9).all()
-    assert np.median(evidence.ions[helped]) == 1
+    assert np.median(features.peptides[helped]) == 1
 
 
 def test_only_ions_whose_proteins_differ_leave_the_block(tmp_path):

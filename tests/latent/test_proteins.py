@@ -109,9 +109,11 @@ def test_packs_keep_components_whole_and_proteins_in_order(monkeypatch):
     ions = [np.unique(part.edge_ion) for part in parts]
     assert len(parts) >= 3 and max(map(len, ions)) < 1.5 * min(map(len, ions))
     assert sorted(np.concatenate(ions)) == list(range(len(simulation.table.ions)))
-    abundances, evidence = fit_proteins(simulation.table, simulation.sheet)
+    abundances, features = fit_proteins(simulation.table, simulation.sheet)
     assert abundances.proteins == graph.proteins
-    assert set(evidence.protein) == set(np.flatnonzero(evidence.ions > 0))
+    assert (
+        np.bincount(features.influenced, minlength=len(graph.proteins)).tolist() == features.peptides.tolist()
+    )
 
 
 def test_shared_peptides_do_not_stand_in_for_own_ones_that_vanish():

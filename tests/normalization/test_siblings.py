@@ -9,7 +9,7 @@ from ionweave.latent.pool import widen
 from ionweave.mcmc.streams import stream
 from ionweave.normalization.drift import correct_drift
 from ionweave.simulate.drift import Recipe, simulate_drift
-from ionweave.study.evidence import Abundances
+from ionweave.study.abundances import Abundances
 from ionweave.study.graph import build_graph
 from studies import table_of
 

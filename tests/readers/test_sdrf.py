@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from ionweave.differential.design import build_design
 from ionweave.readers.raw_files import find_raw_runs
 from ionweave.readers.sample_sheet import read_sheet
-from ionweave.study.design import build_design
 from ionweave.study.errors import InputError
 from workbooks import workbook
 
@@ -64,7 +64,7 @@ def test_fractions_and_technical_replicates_of_a_source_are_one_sample(read):
     )
     design, _ = build_design(sheet, None, None)
     assert (design.unit.tolist(), warnings) == ([0] * 4 + [1] * 4 + [2] * 4 + [3] * 4, [])
-    assert (design.formula, design.conditions) == ("~ condition + fraction", ["normal", "cancer"])
+    assert (str(design.formula), design.conditions) == ("~ condition + fraction", ["normal", "cancer"])
 
 
 def test_biological_replicates_under_one_source_name_stay_apart(read):

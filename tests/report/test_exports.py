@@ -7,7 +7,7 @@ import pytest
 
 from ionweave.report.h5ad import write_h5ad
 from ionweave.report.msstats import write_msstats
-from ionweave.study.evidence import Abundances
+from ionweave.study.abundances import Abundances
 from ionweave.study.graph import build_graph
 from studies import sheet_of, table_of
 

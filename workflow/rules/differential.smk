@@ -1,20 +1,22 @@
-rule test:
+rule test_differences:
     input:
         scaled="work/scaled.h5",
-        abundances="work/abundances.h5",
-        evidence="work/evidence.h5",
+        graph="work/graph.h5",
+        features="work/features.h5",
     output:
         differences="work/differences.h5",
-        table="differential.tsv",
+        terms="terms.tsv",
+        contrasts=["differential.tsv"] if PLAN.paired else [],
     log:
-        "logs/test.log",
+        "logs/test_differences.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(1500, 6),
         runtime=minutes(),
     params:
-        settings=setting("differential"),
-        scaling=config["normalization"]["scaling"],
+        differential=setting("differential"),
+        normalization=setting("normalization"),
+        proteins=setting("proteins"),
     script:
-        "../../scripts/compare_conditions.py"
+        "../../scripts/test_differences.py"

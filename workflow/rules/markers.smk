@@ -2,7 +2,7 @@ rule markers:
     input:
         scaled="work/scaled.h5",
         graph="work/graph.h5",
-        posterior="posterior/proteins.h5",
+        proteins="posterior/proteins.h5" if PLAN.peptides else "work/abundances.h5",
         metaproteins=of_metaproteins("found"),
         discordance=of_metaproteins("discordance"),
         metaprotein_draws=metaprotein_draws,
@@ -20,6 +20,7 @@ rule markers:
         runtime=minutes(1),
     params:
         seed=config["seed"],
+        peptides=PLAN.peptides,
         outcome=setting("prediction", "outcome"),
         batch_means=config["proteins"]["batch_means"],
     script:

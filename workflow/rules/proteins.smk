@@ -77,7 +77,7 @@ rule gather:
     output:
         posterior="posterior/proteins.h5",
         abundances="work/abundances.h5",
-        evidence="work/evidence.h5",
+        features="work/features.h5",
         convergence="work/convergence.h5",
         matrix="proteins.tsv",
         long="proteins_long.tsv",

@@ -85,6 +85,10 @@ properties:
     additionalProperties: false
     properties:
       scaling: {enum: [auto, none, tic, median, quantile]}
+      reference_proteins:
+        type: array
+        description: a list of accessions or genes, such as [P16070, LAMP1]
+        items: {type: string, minLength: 1, description: an accession or a gene}
       drift: {enum: [auto, true, false], description: "auto, true or false"}
       standards:
         type: array
@@ -122,8 +126,15 @@ properties:
           maxItems: 2
           description: a pair of condition and reference inside a list, as in [[treated, control]]
           items: {type: string, minLength: 1, description: the name of a condition}
+      named_contrasts:
+        type: [object, "null"]
+        description: 'null or names with expressions, such as {pooled: "(high + low) / 2 - control"}'
+        propertyNames: {type: string, minLength: 1, description: 'names with expressions, such as {late: "t24 - t0"}'}
+        additionalProperties: {type: string, minLength: 1, description: 'an expression such as "high - control"'}
       min_change: {type: number, minimum: 0, description: "a log2 change, 0 or more"}
       shared_variation: {type: boolean, description: true or false}
+      run_weights: {type: boolean, description: true or false}
+      trend: {type: boolean, description: true or false}
 
   scores:
     type: object

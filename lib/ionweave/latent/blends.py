@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.latent.block import TAIL_DF, Blends, Block, Calibration, rough_fit
+from ionweave.latent.block import TAIL_DF, Block, Calibration, rough_fit
 from ionweave.latent.cliques import find_cliques
 from ionweave.latent.contests import is_contested
 from ionweave.latent.model import Observations
@@ -73,5 +73,6 @@ def _exchange(block: Block, kept: NDArray[np.bool_], proteins: Integers, parts: 
         own=np.append(block.own[edges], np.zeros(count, dtype=bool)),
         rough_offset=offset,
         rough_profile=profile,
-        blends=Blends(cell_variance, said * parts.ions),
+        ions_seen=np.vstack([block.ions_seen[kept], said * parts.ions], dtype=np.float32),
+        blend_variance=cell_variance,
     )

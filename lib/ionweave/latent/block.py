@@ -1,7 +1,6 @@
 """A set of whole components, prepared for sampling: its data and its prior."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,13 +44,6 @@ class Calibration:
         return np.exp(np.interp(intensity, self.levels, self.log_variances))
 
 
-class Blends(NamedTuple):
-    """Blends × runs. A blend is a row that reads one protein's part of shared ions: see `blends.py`."""
-
-    cell_variance: Floats
-    ions: Floats  # the observed ions, each counted by the protein's part of its intensity
-
-
 @dataclass(frozen=True)
 class Block:
     """The ions of some components, each centred on its own `level`, with a rough fit of them.
@@ -69,29 +61,36 @@ class Block:
     ions_observed: Integers  # proteins × runs, of all the ions that the table gives a protein
     rough_offset: Floats
     rough_profile: Floats
-    blends: Blends  # of the last rows
+    ions_seen: NDArray[np.float32]  # rows × runs; a blend counts the protein's part of its ions
+    # Blends × runs, for the last rows. A blend reads one protein's part of shared ions: see `blends.py`.
+    blend_variance: Floats
     error_variance: Floats | None = None  # ions × runs: squared standard errors, if the table has them
 
     def is_blend(self) -> NDArray[np.bool_]:
         """Per row: whether it is a blend, and no ion."""
-        return np.arange(len(self.level)) >= len(self.level) - len(self.blends.ions)
+        return np.arange(len(self.level)) >= len(self.level) - len(self.blend_variance)
 
     def rough_expected(self) -> Floats:
         return self.rough_offset[:, self.ions.batch] + self.rough_profile[self.graph.edge_protein[self.razor]]
 
 
 def make_block(
-    intensity: Floats, batch: Integers, graph: ProteinGraph, standard_error: Floats | None = None
+    intensity: Floats,
+    batch: Integers,
+    graph: ProteinGraph,
+    standard_error: Floats | None = None,
+    ions_seen: np.ndarray | None = None,
 ) -> Block:
-    """Take the rows of `intensity` that `graph` names."""
+    """Take the rows of `intensity` that `graph` names. `ions_seen` counts the ions behind each cell."""
     rows, row = np.unique(graph.edge_ion, return_inverse=True)
     level = row_means(intensity[rows])
     value = np.ascontiguousarray(intensity[rows] - level[:, None])
     seen = np.isfinite(value)
     ions = Observations(value, batch, np.ascontiguousarray((seen @ indicators(batch) > 0)[:, batch]))
+    counts = (seen if ions_seen is None else ions_seen[rows]).astype(np.float32)
     razor = razor_edges(graph)
     kept = needed_proteins(graph)[graph.edge_protein]
-    needed = replace(graph, edge_ion=row[kept], edge_protein=graph.edge_protein[kept])
+    needed = ProteinGraph(graph.proteins, graph.component, row[kept], graph.edge_protein[kept])
     share = np.exp2(level - level.max())[row] / np.bincount(row)[row]
     offset, profile = rough_fit(ions, needed, razor[kept])
     return Block(
@@ -101,10 +100,11 @@ def make_block(
         razor=razor[kept],
         own=graph.is_own()[kept],
         protein_level=level.max() + np.log2(graph.sum_edges(share)),
-        ions_observed=graph.sum_edges(seen[row]).astype(np.int64),
+        ions_observed=graph.sum_edges(counts[row]).astype(np.int64),
         rough_offset=offset,
         rough_profile=profile,
-        blends=Blends(*np.empty((2, 0, len(batch)))),
+        ions_seen=counts,
+        blend_variance=np.empty((0, len(batch))),
         error_variance=None if standard_error is None else np.nan_to_num(standard_error[rows]) ** 2,
     )
 
@@ -150,7 +150,7 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
     )
     if block.error_variance is not None:  # the trend is then what the standard errors leave unexplained
         cell_variance[~blend] += ERROR_SHARE * block.error_variance * calibration.run_variance
-    cell_variance[blend] = block.blends.cell_variance
+    cell_variance[blend] = block.blend_variance
     detection = calibration.detection_slope * (block.level - calibration.levels.mean())
     return Prior(
         first_candidate=np.concatenate([[0], np.cumsum(np.bincount(owner))]),

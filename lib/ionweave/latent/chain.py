@@ -58,10 +58,10 @@ def sample_block(
         precision = member / state.noise_variance[row]
         return {
             "membership": member,
-            "ion_precision": precision,
             "cell_precision": precision[:, None] * (state.tail_weight * cell_precision)[row],
             "expected": state.expected,
-            "detectability": state.detectability,
+            "prior_precision": 1 / state.profile_variance,
+            "prior_pull": state.profile / state.profile_variance[:, None],
         }
 
     return run_chain(

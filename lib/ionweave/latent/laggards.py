@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.latent.block import Blends, Block
+from ionweave.latent.block import Block
 from ionweave.mcmc.diagnostics import RHAT_LIMIT, Convergence, convergence
 from ionweave.mcmc.driver import Chain
 from ionweave.study.arrays import Floats
@@ -19,7 +19,6 @@ LONGER_THIN = 6
 TOLERATED = 0.004  # the share of a block's abundances that may stay unconverged; a study's warning is at 0.01
 MOST_CELLS = 0.05  # of a block, which bounds the cost where chains are stuck for good
 AFFORDABLE_CELLS = 10_000  # in any block
-_PER_EDGE = ("membership", "ion_precision", "cell_precision")  # a chain's other means are per row
 
 
 def find_laggards(block: Block, rhat: Floats) -> NDArray[np.bool_]:
@@ -50,10 +49,11 @@ def resample_laggards(
     rows = np.bincount(block.graph.edge_ion, edges) > 0
     part = _select(block, proteins, edges, rows)
     longer = [sample(part, number) for number in range(len(chains))]
+    places = {"membership": edges, "cell_precision": edges, "expected": rows}
     for chain, again in zip(chains, longer, strict=True):
         chain.draws["abundance"][:, proteins] = again.draws["abundance"]
         for name, mean in again.means.items():
-            chain.means[name][edges if name in _PER_EDGE else rows] = mean
+            chain.means[name][places.get(name, proteins)] = mean
     checks.rhat[proteins], checks.ess[proteins] = diagnose(longer)
     return checks
 
@@ -76,7 +76,8 @@ def _select(
         ions_observed=block.ions_observed[proteins],
         rough_offset=block.rough_offset[rows],
         rough_profile=block.rough_profile[proteins],
-        blends=Blends(*(each[rows[block.is_blend()]] for each in block.blends)),
+        ions_seen=block.ions_seen[rows],
+        blend_variance=block.blend_variance[rows[block.is_blend()]],
         error_variance=None
         if block.error_variance is None
         else block.error_variance[rows[~block.is_blend()]],

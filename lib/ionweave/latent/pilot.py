@@ -31,7 +31,9 @@ def fit_pilot(block: Block, sets: list[Integers], calibration: Calibration, rng:
     order = np.argsort(rows)
     graph = ProteinGraph([""] * len(sets), np.arange(len(sets)), rows[order], label[order])
     error = None if block.error_variance is None else np.sqrt(block.error_variance)
-    apart = make_block(block.level[:, None] + block.ions.value, block.ions.batch, graph, error)
+    apart = make_block(
+        block.level[:, None] + block.ions.value, block.ions.batch, graph, error, block.ions_seen
+    )
     draws = sample_block(apart, calibration, SCHEDULE, rng).draws["abundance"]
     return Pilot(
         draws.mean(axis=0, dtype=float) - apart.protein_level[:, None],

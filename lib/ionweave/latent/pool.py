@@ -1,4 +1,4 @@
-"""From a block's chains to its abundances and its evidence, and from blocks to the study."""
+"""From a block's chains to its abundances and its features, and from blocks to the study."""
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
@@ -6,20 +6,23 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ionweave.latent.block import Block, Calibration
+from ionweave.latent.block import Block
 from ionweave.latent.moderation import Moderation, fit_moderation
-from ionweave.latent.readings import gather_evidence
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.driver import Chain
+from ionweave.study.abundances import Abundances
 from ionweave.study.arrays import Floats, Integers
-from ionweave.study.evidence import Abundances, Evidence
+from ionweave.study.features import Features
 from ionweave.study.graph import ProteinGraph, razor_edges
 from ionweave.study.samples import indicators
 
-Part = TypeVar("Part", Abundances, Evidence)
+Part = TypeVar("Part", Abundances, Features)
 
 # A cell with no ion is filled only where this many were to be expected, so that their absence says something.
 IONS_MISSED = 1.5
+# The least share of a cell's posterior precision that its data are taken to give. Less is lost in the
+# sampler's noise.
+LEAST_SAY = 0.2
 _Z = 1.96  # SDs from the mean to a bound
 
 
@@ -27,30 +30,24 @@ class Pooled(NamedTuple):
     """All that outlives a block's chains."""
 
     abundances: Abundances
-    evidence: Evidence
+    features: Features
     convergence: Convergence
     draws: np.ndarray  # chains × stored draws × proteins × runs
 
 
-def pool_block(
-    block: Block, calibration: Calibration, chains: Sequence[Chain], checks: Convergence, stored: Integers
-) -> Pooled:
+def pool_block(block: Block, chains: Sequence[Chain], checks: Convergence, stored: Integers) -> Pooled:
     """The summaries use every draw, and not only those in `stored`."""
     draws = np.stack([chain.draws["abundance"][stored] for chain in chains])
-    abundances, evidence, moderation = _pool(block, calibration, chains)
-    return Pooled(abundances, evidence, checks, moderation.apply(draws))
+    abundances, features, moderation = _pool(block, chains)
+    return Pooled(abundances, features, checks, moderation.apply(draws))
 
 
-def pool_chains(
-    block: Block, calibration: Calibration, chains: Sequence[Chain]
-) -> tuple[Abundances, Evidence]:
-    return _pool(block, calibration, chains)[:2]
+def pool_chains(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features]:
+    return _pool(block, chains)[:2]
 
 
-def _pool(
-    block: Block, calibration: Calibration, chains: Sequence[Chain]
-) -> tuple[Abundances, Evidence, Moderation]:
-    """The evidence is a likelihood, so it is taken before the abundances are moderated."""
+def _pool(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features, Moderation]:
+    """The tests weigh each value by its error, so the features are taken before the moderation."""
     means = {name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means}
     draws = np.concatenate([chain.draws["abundance"] for chain in chains])
     sampled = _summarise(block, draws, means["membership"])
@@ -62,12 +59,42 @@ def _pool(
         lower=moderation.apply(sampled.lower),
         upper=moderation.apply(sampled.upper),
     )
-    return abundances, gather_evidence(block, calibration, means, sampled), moderation
+    return abundances, _features(block, means, sampled), moderation
+
+
+def _features(block: Block, means: dict[str, Floats], sampled: Abundances) -> Features:
+    """`means` holds the averages that `chain.sample_block` keeps. A blend is no peptide.
+
+    A feature's value and error describe its likelihood: the posterior with the profile's prior divided out.
+    The posterior mean would flatten the changes of faint proteins.
+    """
+    graph, batch = block.graph, block.ions.batch
+    follows = means["membership"] * ~block.is_blend()[graph.edge_ion]
+    seen = (
+        graph.sum_edges(means["membership"][:, None] * np.isfinite(block.ions.value)[graph.edge_ion]) >= 0.5
+    )
+    known = (seen @ indicators(batch) > 0)[:, batch]
+
+    edges = np.flatnonzero(follows >= 0.5)
+    edges = edges[np.argsort(graph.edge_protein[edges], kind="stable")]
+    protein, weight = graph.edge_protein[edges], means["cell_precision"]
+    share = weight[edges] / np.maximum(graph.sum_edges(weight)[protein], np.finfo(float).tiny)
+    residual = np.nan_to_num(block.ions.value - means["expected"])[graph.edge_ion[edges]]
+    variance = sampled.sd**2 / np.maximum(1 - sampled.sd**2 * means["prior_precision"][:, None], LEAST_SAY)
+    return Features(
+        names=sampled.proteins,
+        value=np.where(known, sampled.mean + variance * means["prior_pull"], np.nan),
+        error=np.where(known, np.sqrt(variance), np.nan),
+        seen=seen,
+        peptides=graph.count_ions(follows >= 0.5).astype(float),
+        shared_only=graph.count_ions(block.own) == 0,
+        influence=(share * residual).astype(np.float32),
+        influenced=protein,
+    )
 
 
 def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
-    seen = np.isfinite(block.ions.value).astype(float)
-    seen[block.is_blend()] = block.blends.ions
+    seen = block.ions_seen.astype(float)
     used = block.graph.sum_edges(membership[:, None] * seen[block.graph.edge_ion])
     in_batch = indicators(block.ions.batch)
     run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]
@@ -89,13 +116,13 @@ def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundance
     )
 
 
-def join_blocks(parts: Sequence[tuple[Abundances, Evidence]]) -> tuple[Abundances, Evidence]:
+def join_blocks(parts: Sequence[tuple[Abundances, Features]]) -> tuple[Abundances, Features]:
     """Put the blocks' proteins one after another."""
-    abundances, evidence = zip(*parts, strict=True)
+    abundances, features = zip(*parts, strict=True)
     starts = np.cumsum([0] + [len(part.proteins) for part in abundances[:-1]])
-    renumbered = [replace(part, protein=part.protein + k) for part, k in zip(evidence, starts, strict=True)]
+    moved = [replace(part, influenced=part.influenced + k) for part, k in zip(features, starts, strict=True)]
     names = [name for part in abundances for name in part.proteins]
-    return _stack(abundances, proteins=names), _stack(renumbered, batch=evidence[0].batch)
+    return _stack(abundances, proteins=names), _stack(moved, names=names)
 
 
 def widen(abundances: Abundances, graph: ProteinGraph, shared_variance: np.ndarray | None) -> Abundances:

@@ -1,7 +1,7 @@
 """What `check` and `run` print about the input, and about what will be done with it."""
 
+from ionweave.differential.design import Design
 from ionweave.launch.results import Plan
-from ionweave.study.design import Design
 from ionweave.study.names import counted, listing
 from ionweave.study.samples import SampleSheet
 from ionweave.study.study import Study
@@ -54,7 +54,15 @@ def describe_plan(design: Design | None, plan: Plan) -> list[str]:
     if design:
         pairs = (f"{design.conditions[a]} vs {design.conditions[b]}" for a, b in design.contrasts)
         samples = counted(design.unit.max() + 1, "biological sample")
-        lines += [f"Design: {design.formula}, on {samples}.", f"Contrasts: {listing(pairs, 10)}."]
+        asked = [each for each in design.questions if len(each.weights)]
+        terms = (f"{each.name} ({each.meaning or f'{len(each.weights)} df'})" for each in asked)
+        lines += [f"Design: {design.formula}, on {samples}.", f"Terms: {listing(terms, 10)}."]
+        lines += [f"Contrasts: {listing(pairs, 10)}."] * bool(design.contrasts)
+    if not plan.peptides:
+        lines.append(
+            "The proteins' values are taken as they are. The protein model, the scores and the metaproteins "
+            "need peptides, and are left out."
+        )
     stages = ["features", "align", "link"] * plan.raw + plan.stages()
     if plan.drift:
         lines.append("The sheet gives the injection order, so drift is looked for and corrected.")

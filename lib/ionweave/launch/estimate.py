@@ -42,7 +42,7 @@ def table_cost(ions: int, runs: int, plan: Plan, config: Mapping[str, Any]) -> C
 
     total = sum(seconds(STAGE_SECONDS.get(stage, STAGE_SECONDS["report"])) for stage in stages)
     longest, memory = 0.0, JOB_BYTES + CELL_BYTES * cells
-    for stage in SWEEP_SECONDS.keys() & stages:
+    for stage in SWEEP_SECONDS.keys() & stages if plan.peptides else []:
         section = config[stage]
         work, fewest, most = AUTOMATIC_THIN[stage]
         chain = _sweeps(section, min(max(work / cells, fewest), most)) * seconds(SWEEP_SECONDS[stage])

@@ -23,7 +23,7 @@ from ionweave.launch.validation import (
     check_paths,
     read_plan,
 )
-from ionweave.normalization.scaling import scaling_warnings
+from ionweave.normalization.background import scaling_warnings
 from ionweave.normalization.standards import standard_rows
 from ionweave.readers.load import load_study
 from ionweave.readers.sample_sheet import read_sheet
@@ -88,7 +88,9 @@ def read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study | Non
         if not samples and not study.sheet.condition_order:
             warnings = [NO_SHEET, *(text for text in warnings if "no differences are tested" not in text)]
         warnings = study.warnings + warnings + check_anchors(config, study)
-        warnings += scaling_warnings(study, config["normalization"]["scaling"])
+        warnings += scaling_warnings(
+            study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
+        )
         standard_rows(study.table, config["normalization"]["standards"])
         lines, plan = describe_table(study), plan.for_table(any(study.table.proteins))
         sheet, cost = study.sheet, table_cost(len(study.table.ions), len(study.table.runs), plan, config)

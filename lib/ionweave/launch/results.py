@@ -36,7 +36,7 @@ STAGES = {
         "proteins_msstats.tsv",
         "diagnostics.tsv",
     ],
-    "differential": ["differential.tsv"],
+    "differential": ["differential.tsv", "terms.tsv"],
     "prediction": [
         "prediction.tsv",
         "prediction_roc.tsv",
@@ -80,7 +80,9 @@ class Plan:
     """What a run makes."""
 
     last: str = "report"
+    peptides: bool = True  # False for a table of proteins, which no sampler is run on
     tested: bool = True
+    paired: bool = True  # whether pairs of conditions are among the tests
     metaproteins: bool | str = True  # "auto" while it depends on whether the table names proteins
     tree: bool = True
     scores: bool | str = True  # "auto" in the same way
@@ -116,6 +118,9 @@ class Plan:
         made = dict.fromkeys(TREE_FILES, self.tree) | dict.fromkeys(RAW_FILES, self.raw)
         made |= dict.fromkeys(MARKER_FILES, self.markers) | dict.fromkeys(GENE_SET_FILES, self.gene_sets)
         made |= {
+            "posterior/proteins.h5": self.peptides,
+            "diagnostics.tsv": self.peptides,
+            "differential.tsv": self.paired,
             "score_differences.tsv": self.compared,
             "amounts.tsv": self.anchored,
             "drift.tsv": self.drift,

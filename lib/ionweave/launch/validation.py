@@ -7,6 +7,8 @@ from typing import Any
 
 from ionweave.biology.markers.cohort import marker_outcome
 from ionweave.biology.prediction.doubts import outcome_doubts
+from ionweave.differential.design import Design, configured_design
+from ionweave.differential.terms import BATCH
 from ionweave.latent.metaproteins.options import choose_options, is_enabled
 from ionweave.launch.account import describe_plan, describe_table
 from ionweave.launch.gene_sets import require_metaproteins
@@ -16,11 +18,9 @@ from ionweave.launch.results import CURVE_FILES, SCRATCH, Plan, possible_results
 from ionweave.normalization.sequence import order_warnings
 from ionweave.peak_shapes.options import SAMPLED
 from ionweave.readers.anchors import read_anchors
-from ionweave.readers.load import study_sheet
+from ionweave.readers.load import study_sheet, table_level
 from ionweave.study.config import input_files
-from ionweave.study.design import BATCH, Design, build_design
 from ionweave.study.errors import InputError
-from ionweave.study.formula import parse_formula
 from ionweave.study.graph import build_graph
 from ionweave.study.outcome import read_outcome
 from ionweave.study.study import Study
@@ -54,28 +54,36 @@ def check_paths(config: Mapping[str, Any]) -> None:
 def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]]:
     """What will be made, the design and its warnings, from the sample sheet alone."""
     sheet, asked = study_sheet(config), config["differential"]
-    design, warnings = build_design(sheet, asked["formula"], asked["contrasts"])
+    design, warnings = configured_design(sheet, config)
     if design and asked["formula"] and config["proteins"]["batch_means"]:
         batches = {sheet.column("batch")[run] for run in design.runs}
-        if len(batches) > 1 and BATCH not in parse_formula(asked["formula"], sheet.columns):
+        if len(batches) > 1 and BATCH not in design.formula.fixed:
             raise InputError(
                 "differential.formula leaves batch out, but batch means are taken out of the abundances, "
                 "which would bias the fold changes. Add batch to the formula, or set "
                 "proteins.batch_means=false."
             )
     section = config["metaproteins"]
-    metaproteins = is_enabled(section, sheet) and section["enabled"]
+    peptides = table_level(config) == "ion"
+    if not peptides and (asks := [key for key in ("gene_sets", "anchors") if config[key]]):
+        raise InputError(
+            f"{config[asks[0]]}: {asks[0]} needs the intensities of peptides, and this is a table of "
+            "proteins. Give the search engine's table of peptides, or leave this file out."
+        )
+    metaproteins = peptides and is_enabled(section, sheet) and section["enabled"]
     require_metaproteins(config, metaproteins)
     column = config["prediction"]["outcome"]
     outcome, unlearned = read_outcome(sheet, column) if column else (None, [])
     plan = Plan(
         last=config["until"],
+        peptides=peptides,
         tested=design is not None,
+        paired=bool(design and design.contrasts),
         metaproteins=metaproteins,
         tree=choose_options(section).profiles == "tree",
         markers=marker_outcome(sheet, column) is not None,
         gene_sets=bool(config["gene_sets"]),
-        scores=config["scores"]["enabled"] and "auto",
+        scores=peptides and config["scores"]["enabled"] and "auto",
         compared=len(sheet.condition_order) > 1,
         anchored=bool(config["anchors"]),
         raw=not config["ions"],
@@ -102,7 +110,9 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
         warnings.append(
             "Only the peak model and the tree use MPI, and this run has neither, so --ranks gains nothing."
         )
-    if plan.last == "metaproteins" and not metaproteins:
+    if not peptides and (section["enabled"] is True or plan.last in ("scores", "metaproteins")):
+        warnings.append("Scores and metaproteins need peptides, so a table of proteins has none.")
+    elif plan.last == "metaproteins" and not metaproteins:
         warnings.append("This run has no metaproteins. To get them, set metaproteins.enabled=true.")
     launcher_words(config["mpi"])
     return plan, design, warnings

@@ -4,19 +4,20 @@ A median of ratios is biased when many proteins move one way, so the start is ea
 that stay level across all runs then refine it. No condition label is used.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.normalization.comparators import COMPARATORS
+from ionweave.normalization.references import reference_rows
 from ionweave.study.ion_table import row_means
 from ionweave.study.samples import codes
 from ionweave.study.study import Study
 
 WELL_OBSERVED = 0.75  # the share of runs in which a reference ion is seen
 FEWEST_RATIOS = 20  # with fewer reference ions a mode is noise, and the median serves
-FEWEST_PROTEINS = 50
 MOST_REFERENCES = 20_000
 
 
@@ -26,13 +27,16 @@ class ScaledStudy:
     offsets: NDArray[np.float64]
 
 
-def scale_study(study: Study, scaling: str) -> ScaledStudy:
+def scale_study(study: Study, scaling: str, reference_proteins: Sequence[str] = ()) -> ScaledStudy:
     """`scaling` is auto, none or a comparator. Blanks stay as they are and steer nothing."""
     sheet, values = study.sheet, study.table.intensity.copy()
     offsets = np.zeros(len(sheet.runs))
     runs = ~sheet.blanks() & np.isfinite(values).any(axis=0)
     if scaling == "auto":
-        offsets[runs] = run_offsets(values[:, runs], np.unique(sheet.batches()[runs], return_inverse=True)[1])
+        rows = reference_rows(study, reference_proteins)[0] if reference_proteins else slice(None)
+        offsets[runs] = run_offsets(
+            values[rows][:, runs], np.unique(sheet.batches()[runs], return_inverse=True)[1]
+        )
         values -= offsets
     elif scaling != "none":
         fraction = codes([(name,) for name in sheet.column("fraction")])
@@ -43,17 +47,6 @@ def scale_study(study: Study, scaling: str) -> ScaledStudy:
             offsets[chosen] = np.nanmean(np.atleast_2d(shifts), axis=0)
     table = replace(study.table, intensity=values)
     return ScaledStudy(replace(study, table=table), offsets)
-
-
-def scaling_warnings(study: Study, scaling: str) -> list[str]:
-    table = study.table
-    features = len(set(table.proteins) - {""}) or len(table.ions)
-    if scaling == "none" or features >= FEWEST_PROTEINS or len(table.runs) == 1:
-        return []
-    return [
-        f"Runs are scaled on fewer than {FEWEST_PROTEINS} proteins, taking most of them as unchanged. If "
-        "that is doubtful, set normalization.scaling=none."
-    ]
 
 
 def run_offsets(intensity: NDArray[np.float64], batch: NDArray[np.int64]) -> NDArray[np.float64]:

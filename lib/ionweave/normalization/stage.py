@@ -20,16 +20,18 @@ def normalize(
     drift: bool | str = "auto",
     standards: Sequence[str] = (),
     batch_means: bool = True,
+    reference_proteins: Sequence[str] = (),
 ) -> tuple[ScaledStudy, Normalization]:
     """The arguments are the config's keys. The cells' own standard errors do not change."""
     rows = standard_rows(study.table, standards)
-    corrected = scaled = scale_study(study, scaling)
+    corrected = scaled = scale_study(study, scaling, reference_proteins)
     fits: list[DriftFit] = []
     if drift and any(study.sheet.column("order")):
         from ionweave.normalization.drift import correct_drift  # Numba is slow to import
 
+        on_all = scaling != "none" and not reference_proteins
         fitted, fits = correct_drift(
-            scaled.study, batch_means=batch_means, scaled=scaling != "none", insist=drift is True
+            scaled.study, batch_means=batch_means, scaled=on_all, insist=drift is True
         )
         corrected = replace(scaled, study=fitted)
     tables = [each.table.intensity for each in (study, scaled.study, corrected.study)]

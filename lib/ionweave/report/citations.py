@@ -44,6 +44,15 @@ WORKS = {
         "label-free quantitative analysis by LC-MS. IEEE/ACM Transactions on Computational Biology and "
         "Bioinformatics 12:914–927. doi:10.1109/TCBB.2014.2377723",
     ),
+    "smyth": (
+        "Smyth 2004",
+        "Smyth GK (2004). Linear models and empirical Bayes methods for assessing differential expression in "
+        "microarray experiments. Statistical Applications in Genetics and Molecular Biology 3:3.",
+    ),
+    "stephens": (
+        "Stephens 2017",
+        "Stephens M (2017). False discovery rates: a new deal. Biostatistics 18:275–294.",
+    ),
     "vehtari": (
         "Vehtari et al. 2021",
         "Vehtari A, Gelman A, Simpson D, Carpenter B, Bürkner P-C (2021). Rank-normalization, folding, and "

@@ -10,7 +10,7 @@ import numpy as np
 
 from ionweave.biology.markers.discordance import DISCORDANT
 from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.report.difference_section import busiest_first, calls, surest_first
+from ionweave.report.difference_section import comparisons
 from ionweave.report.figures import COLOURS, GREY, SHADES, SMALLEST_Q, group_colours
 from ionweave.report.results import Results
 from ionweave.report.tree_figure import SUPPORTED
@@ -54,6 +54,7 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
     genes = results.genes()
     data = {
         "annotated": any(results.scaled.study.table.proteins),
+        "hasIons": _has_ions(results),
         "threshold": threshold,
         "smallestQ": SMALLEST_Q,
         "colours": {"down": COLOURS[0], "up": COLOURS[1], "level": GREY},
@@ -99,35 +100,43 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
     }
 
 
+def _has_ions(results: Results) -> bool:
+    """Whether a row is made of ions, which neither a lone ion nor a row of a protein table is."""
+    return any(results.scaled.study.table.proteins) and results.scaled.study.level == "ion"
+
+
 def _priority(results: Results) -> Integers:
     """Each contrast's surest protein, then each one's second, and so on. With no contrast, the best seen."""
     evidence = -results.abundances.ions_used.sum(axis=1)
     if results.differences is None:
         return np.argsort(evidence, kind="stable")
-    return np.lexsort((evidence, np.argsort(surest_first(results.differences), axis=1).min(axis=0)))
+    return np.lexsort(
+        (evidence, np.argsort(comparisons(results.differences).surest_first(), axis=1).min(axis=0))
+    )
 
 
 def _contrasts(results: Results, kept: Integers, threshold: float) -> dict[str, Any]:
-    found = results.differences
-    if found is None:
+    if results.differences is None:
         return {"pairs": []}
-    busiest = busiest_first(found, threshold)[: MOST_CONTRAST_CELLS // len(kept)]
+    every = comparisons(results.differences)
+    found, busiest = every.found, every.busiest_first(threshold)[: MOST_CONTRAST_CELLS // len(kept)]
     chosen = sorted(busiest.tolist())
     cells = np.ix_(chosen, kept)
     return {
         "pairs": [
-            {"index": index, "condition": found.pairs[index][0], "reference": found.pairs[index][1]}
-            | {"cells": [text_cell(name) for name in found.pairs[index]]}
-            for index in chosen
+            {"index": index, **label._asdict()}
+            | {"cells": {key: text_cell(text) for key, text in label._asdict().items()}}
+            for index, label in enumerate(every.labels)
+            if index in chosen
         ],
         "first": chosen.index(busiest[0]),
         "flags": FLAGS,
-        "change": _hundredths(found.log2fc[cells]),
+        "change": _hundredths(found.estimate[cells]),
         "lower": _hundredths(found.lower[cells]),
         "upper": _hundredths(found.upper[cells]),
-        "plain": _hundredths(found.plain_log2fc[cells]),
+        "plain": _hundredths(found.plain_estimate[cells]),
         "q": _packed(found.q_value[cells], "<f4"),
-        "call": _packed(calls(found, threshold)[cells], "i1"),
+        "call": _packed(every.calls(threshold)[cells], "i1"),
         "flag": _packed(found.flag[cells], "i1"),
     }
 
@@ -139,7 +148,7 @@ def _ions(results: Results, profiled: Integers, runs: Integers) -> dict[str, Any
     by_protein = np.lexsort((-seen, ~own, graph.edge_protein))
     count = graph.count_ions()
     start, shown = np.cumsum(count) - count, np.minimum(count, MOST_IONS_EACH)
-    room = min(MOST_ION_CELLS // len(runs), MOST_IONS) if any(table.proteins) else 0
+    room = min(MOST_ION_CELLS // len(runs), MOST_IONS) if _has_ions(results) else 0
     proteins = profiled[np.cumsum(shown[profiled]) <= room]
     edges = by_protein[[place for k in proteins for place in range(start[k], start[k] + shown[k])]]
     judged = results.discordance

@@ -9,8 +9,8 @@ import numpy as np
 
 from ionweave import __version__
 from ionweave.storage import replacing
+from ionweave.study.abundances import Abundances
 from ionweave.study.covariates import is_numeric
-from ionweave.study.evidence import Abundances
 from ionweave.study.graph import ProteinGraph, rests_on
 from ionweave.study.names import natural_key
 from ionweave.study.samples import SampleSheet

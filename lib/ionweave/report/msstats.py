@@ -6,7 +6,7 @@ import numpy as np
 
 from ionweave.report.tables import DECIMALS
 from ionweave.report.tsv import write_tsv
-from ionweave.study.evidence import Abundances
+from ionweave.study.abundances import Abundances
 from ionweave.study.graph import ProteinGraph
 from ionweave.study.samples import SampleSheet, codes
 

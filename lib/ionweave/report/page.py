@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ionweave.biology.markers.cohort import why_no_markers
+from ionweave.differential.design import configured_design
+from ionweave.differential.stage import configured_settings
 from ionweave.latent.metaproteins.options import choose_options
-from ionweave.normalization.scaling import scaling_warnings
+from ionweave.normalization.background import scaling_warnings
 from ionweave.report.alignment_section import alignment_section
 from ionweave.report.difference_section import difference_section
 from ionweave.report.drift_section import drift_section
@@ -21,7 +23,6 @@ from ionweave.report.prediction_section import prediction_section
 from ionweave.report.results import RawResults, Results
 from ionweave.report.run_section import run_section
 from ionweave.report.score_section import score_section
-from ionweave.study.design import build_design
 from ionweave.study.graph import needed_proteins
 from ionweave.study.names import listing
 from ionweave.study.outcome import read_outcome
@@ -33,9 +34,9 @@ NOISY_RUN = 2.0  # times the typical noise SD
 
 
 def render_page(results: Results, config: Mapping[str, Any]) -> str:
-    study, asked, raw = results.scaled.study, config["differential"], results.raw
+    study, raw = results.scaled.study, results.raw
     threshold, groups = config["report"]["q_value"], results.groups()
-    design, design_warnings = build_design(study.sheet, asked["formula"], asked["contrasts"])
+    design, design_warnings = configured_design(study.sheet, config)
     runs = run_section(results)
     differences = results.differences and difference_section(
         results.differences, results.abundances.proteins, threshold
@@ -43,10 +44,12 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
     genes = results.genes()
     noun = "protein" if any(study.table.proteins) else "ion"
     warnings = study.warnings + design_warnings
-    warnings += scaling_warnings(study, config["normalization"]["scaling"])
+    warnings += scaling_warnings(
+        study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
+    )
     warnings += results.normalization.warnings if results.normalization else []
     warnings += _noise_warnings(runs["rows"])
-    if differences and config["normalization"]["scaling"] != "none":
+    if differences and configured_settings(config).recentre:
         warnings += _balance_warnings(differences["contrasts"])
     if (outcome := config["prediction"]["outcome"]) and not results.prediction:
         warnings += read_outcome(study.sheet, outcome)[1]
@@ -59,6 +62,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         results.samplers(),
         warnings,
         noun=noun,
+        has_ions=study.level == "ion",
         genes=genes,
         study=study,
         design=design,
@@ -98,7 +102,8 @@ def _balance_warnings(contrasts: list[dict[str, Any]]) -> list[str]:
         return []
     return [
         f"Many proteins move one way in {listing(lopsided)}. Scaling takes the largest group of "
-        "proteins as unchanged. If that is wrong here, as in a pull-down, set normalization.scaling=none."
+        "proteins as unchanged. If that is wrong here, as in a pull-down, name constant proteins in "
+        "normalization.reference_proteins, or set normalization.scaling=none."
     ]
 
 
@@ -114,5 +119,5 @@ def _protein_counts(results: Results) -> dict[str, Any]:
         "ions": len(np.unique(graph.edge_ion)),
         "shared_ions": int((np.bincount(graph.edge_ion) > 1).sum()),
         "filled_share": filled.sum() / max(abundances.supported.sum(), 1),
-        "half_width": float(np.median(widths)) / 2 if widths.size else None,
+        "half_width": float(np.median(widths)) / 2 if widths.any() else None,
     }

@@ -12,9 +12,10 @@ from ionweave.normalization.scaling import ScaledStudy
 from ionweave.peak_shapes.record import PeakFits
 from ionweave.report.raw_account import RawAccount
 from ionweave.shared_peptides.amounts import Amounts
+from ionweave.study.abundances import Abundances
+from ionweave.study.annotation import annotate
 from ionweave.study.differences import Differences
-from ionweave.study.evidence import Abundances
-from ionweave.study.graph import ProteinGraph, needed_proteins
+from ionweave.study.graph import ProteinGraph
 from ionweave.study.markers import Discordance, Enrichment, Markers
 from ionweave.study.scores import Scores
 
@@ -33,9 +34,9 @@ class RawResults:
 class Results:
     scaled: ScaledStudy
     graph: ProteinGraph
-    calibration: Calibration
+    calibration: Calibration | None  # None for a table of proteins, as is `convergence`
     abundances: Abundances
-    convergence: Convergence
+    convergence: Convergence | None
     differences: Differences | None
     scores: Scores | None
     amounts: Amounts | None
@@ -54,13 +55,10 @@ class Results:
         return [name or role for name, role in zip(sheet.column("condition"), sheet.role, strict=True)]
 
     def genes(self) -> dict[str, str]:
-        """By protein or group. A table may give a protein that is not needed the gene of one that is."""
-        known, genes = self.scaled.study.genes or {}, {}
-        for name, needed in zip(self.graph.proteins, needed_proteins(self.graph), strict=True):
-            found = {gene for each in name.split(";") if each in known for gene in known[each].split(";")}
-            if needed and found - set(name.split(";")):
-                genes[name] = ";".join(sorted(found))
-        return genes
+        """By protein or group, where the gene says more than the name."""
+        known = annotate(self.graph, self.scaled.study)
+        pairs = zip(known.proteins, known.genes, strict=True)
+        return {name: gene for name, gene in pairs if gene and set(gene.split(";")) - set(name.split(";"))}
 
     def samplers(self) -> dict[str, Convergence]:
         """The stages that sampled, in the order in which they ran."""

@@ -14,7 +14,8 @@ def run_section(results: Results) -> dict[str, Any]:
     study, groups = results.scaled.study, results.groups()
     ions = np.isfinite(study.table.intensity).sum(axis=0)
     proteins = (results.abundances.ions_used >= 0.5).sum(axis=0)
-    noise = np.where(proteins > 0, np.sqrt(results.calibration.run_variance), np.nan)
+    fitted = results.calibration
+    noise = np.where(proteins > 0, np.sqrt(fitted.run_variance) if fitted else np.nan, np.nan)
     pca, places = _principal_components(results)
     columns = {
         "name": study.sheet.runs,
@@ -27,6 +28,8 @@ def run_section(results: Results) -> dict[str, Any]:
         "components": places,
     }
     measures = {"Ions observed": ions, "Offset (log2)": results.scaled.offsets, "Relative noise": noise}
+    if not fitted:
+        measures = {"Proteins observed": proteins, "Offset (log2)": results.scaled.offsets}
     return {
         "rows": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
         "figure": figures.run_quality(study.sheet.runs, groups, measures),

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ionweave.report.tsv import Column, write_tsv
-from ionweave.study.differences import FLAGS, Differences
-from ionweave.study.evidence import Abundances
+from ionweave.study.abundances import Abundances
 from ionweave.study.graph import ProteinGraph, explained_by, rests_on
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import SampleSheet
@@ -45,7 +44,7 @@ def write_proteins_long(path: str | Path, abundances: Abundances, sheet: SampleS
     write_tsv(
         path,
         [
-            ("protein", _each(abundances.proteins, len(sheet.runs))),
+            ("protein", each_repeated(abundances.proteins, len(sheet.runs))),
             ("sample", sheet.runs * len(abundances.proteins)),
             *map(cells, ("mean", "sd", "lower", "upper")),
             ("ions_observed", abundances.ions_observed.ravel()),
@@ -68,28 +67,6 @@ def write_support(path: str | Path, graph: ProteinGraph, rhat_max: np.ndarray) -
     )
 
 
-def write_differences(path: str | Path, differences: Differences, proteins: list[str]) -> None:
-    def log2(name: str) -> tuple[str, Column]:
-        return name, getattr(differences, name).round(DECIMALS).ravel()
-
-    def probability(name: str) -> tuple[str, Column]:
-        return name, np.array([float(f"{value:.5g}") for value in getattr(differences, name).ravel()])
-
-    conditions, references = zip(*differences.pairs, strict=True)
-    write_tsv(
-        path,
-        [
-            ("protein", proteins * len(conditions)),
-            ("condition", _each(conditions, len(proteins))),
-            ("reference", _each(references, len(proteins))),
-            *map(log2, ("log2fc", "lower", "upper")),
-            *map(probability, ("q_value", "error_probability")),
-            *map(log2, ("plain_log2fc", "plain_se")),
-            ("flag", [FLAGS[code] for code in differences.flag.ravel()]),
-        ],
-    )
-
-
 def write_diagnostics(path: str | Path, rows: Sequence[Mapping[str, Any]]) -> None:
     columns = {name: [row[name] for row in rows] for name in rows[0]}
     text = ("stage", "parameter")
@@ -99,5 +76,5 @@ def write_diagnostics(path: str | Path, rows: Sequence[Mapping[str, Any]]) -> No
     )
 
 
-def _each(names: Sequence[str], times: int) -> list[str]:
+def each_repeated(names: Sequence[str], times: int) -> list[str]:
     return [name for name in names for _ in range(times)]

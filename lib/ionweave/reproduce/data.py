@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ionweave.latent.metaproteins.options import FEWEST_RUNS
-from ionweave.normalization.scaling import scale_study, scaling_warnings
+from ionweave.normalization.background import scaling_warnings
+from ionweave.normalization.scaling import scale_study
 from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import load_study
 from ionweave.readers.numbers import read_numbers

@@ -105,7 +105,7 @@ def _select(pack: Pack, keep: Booleans) -> Pack:
     graph = pack.graph.select(keep)
     rows, row = np.unique(graph.edge_ion, return_inverse=True)
     return Pack(
-        replace(graph, edge_ion=row),
+        replace(graph, edge_ion=row, edge_first=None),
         pack.intensity[rows],
         pack.confidence[rows],
         pack.ions[rows],

@@ -1,4 +1,8 @@
-"""A simulated peptide table, drawn from the protein and differential models, with its truth."""
+"""A simulated peptide table, with its truth.
+
+It shares no distribution's constants with the models that are tested on it. Its noise is normal with some
+wild values, where theirs is Student-t, and its detection curve is logistic, where theirs is a probit.
+"""
 
 from dataclasses import dataclass
 
@@ -20,8 +24,8 @@ class Recipe:
     batches: int = 1
     changed_share: float = 0.15
     change_sd: float = 1.2
-    unchanged_sd: float = 0.04
-    ratio_error: float = 0.1  # the share of its size by which a measured change is off
+    unchanged_sd: float = 0.03
+    ratio_error: float = 0.07  # the share of its size by which a measured change is off
     sample_sd: float = 0.15
     ion_shift: float = 0.2  # in units of the ion's noise SD
     shared_share: float = 0.04
@@ -52,14 +56,15 @@ def simulate_study(recipe: Recipe, rng: Generator) -> Simulation:
     ions = len(protein)
     profile = abundance[protein]
     stray = rng.random(ions) < recipe.stray_share
-    profile[stray] = rng.normal(0, 1.5, (stray.sum(), runs))
+    profile[stray] = rng.normal(0, 1.2, (stray.sum(), runs))
     level = rng.normal(22, 1.5, count)[protein] + rng.normal(0, 1.3, ions)
     offset = level[:, None] + rng.normal(0, 0.4, (ions, recipe.batches))
     expected = offset[:, sheet.batches()] + profile
-    noise_sd = 0.2 * np.exp2((22 - expected.clip(17, 27)) / 4) / np.sqrt(rng.gamma(2, 0.5, (ions, 1)))
+    noise_sd = 0.25 * np.exp2((22 - expected.clip(17, 27)) / 4) * rng.lognormal(0, 0.45, (ions, 1))
     shift = recipe.ion_shift * rng.standard_normal((ions, len(recipe.conditions)))[:, condition]
-    intensity = expected + noise_sd * (shift + rng.standard_t(4, expected.shape)) + rng.normal(0, 0.3, runs)
-    detection = rng.normal(0.7 * (expected - recipe.detection_limit) + rng.normal(0, 0.7, (ions, 1)))
+    noise = rng.normal(0, np.where(rng.random(expected.shape) < 0.06, 3.5, 1))
+    intensity = expected + noise_sd * (shift + noise) + rng.normal(0, 0.3, runs)
+    detection = rng.logistic(1.35 * (expected - recipe.detection_limit) + rng.normal(0, 1.1, (ions, 1)))
     intensity[detection < 0] = np.nan
 
     names = [f"SIM{k + 1:05}" for k in range(count)]

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.study.formula import Term
 from ionweave.study.names import listing
 from ionweave.study.samples import codes, indicators
 
@@ -44,7 +43,7 @@ def unusable(name: str, cells: Sequence[str], runs: Sequence[str], unit: NDArray
     return None
 
 
-def term_columns(term: Term, columns: Mapping[str, Sequence[str]]) -> NDArray[np.float64]:
+def term_columns(term: Sequence[str], columns: Mapping[str, Sequence[str]]) -> NDArray[np.float64]:
     """Runs × columns that span the term. Numbers are standardised; categories are 0 or 1, the first last."""
     matrix = np.ones((len(columns[term[0]]), 1))
     for name in term:

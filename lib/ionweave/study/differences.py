@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
+from ionweave.study.arrays import Floats, Integers
 
 FLAGS = (
     "",
@@ -12,23 +11,34 @@ FLAGS = (
     "not_observed",
     "shared_ions_only",
     "explained_by_others",
+    "one_peptide",
 )
 
 
 @dataclass(frozen=True)
-class Differences:
-    """Arrays are contrasts × proteins, in log2 of condition over reference."""
+class Effects:
+    """Questions × features, in log2. A question of several degrees of freedom has no estimates."""
 
+    estimate: Floats  # the posterior median
+    lower: Floats
+    upper: Floats
+    plain_estimate: Floats  # from the feature's own data, with no prior on changes
+    plain_se: Floats
+    p_value: Floats
+    q_value: Floats
+    error_probability: Floats
+    flag: Integers  # an index into FLAGS
+
+
+@dataclass(frozen=True)
+class Differences:
     pairs: list[list[str]]  # [condition, reference]
-    log2fc: NDArray[np.float64]  # the posterior median
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    q_value: NDArray[np.float64]
-    error_probability: NDArray[np.float64]
-    plain_log2fc: NDArray[np.float64]  # from the protein's own data, with no prior on changes
-    plain_se: NDArray[np.float64]
-    flag: NDArray[np.int64]  # an index into FLAGS
-    # sample_sd, ion_shift_sd: typical SDs in log2. shared_factors: how many were used, or 0.
-    # shared_variance_removed: the share of a mock contrast's variance that they take out of a typical
-    # well-measured protein.
-    learned: dict[str, float]
+    contrasts: Effects  # of each pair: condition − reference
+    samples_observed: Integers  # pairs × 2 × features: the biological samples in which a feature was seen
+    term_names: list[str]  # the formula's terms, then the named contrasts
+    meanings: list[str]  # of each one's estimate; empty if it has none
+    spans: list[float]  # as in design.Question
+    terms: Effects
+    peptides: Floats  # per feature; NaN if there are none
+    sample_sd: float  # a typical feature's, between runs that the fixed effects take as alike
+    hidden_factors: int

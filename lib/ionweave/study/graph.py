@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,19 @@ class ProteinGraph:
     component: NDArray[np.int64]  # per protein
     edge_ion: NDArray[np.int64]
     edge_protein: NDArray[np.int64]
+    edge_first: NDArray[np.int64] | None = None  # the first ion of the same peptide; None if each is its own
+
+    def first_ions(self) -> NDArray[np.int64]:
+        return self.edge_ion if self.edge_first is None else self.edge_first
+
+    def is_first(self) -> NDArray[np.bool_]:
+        """Per edge: whether its ion is the one that stands for its peptide."""
+        return self.first_ions() == self.edge_ion
+
+    def of_peptides(self) -> "ProteinGraph":
+        """The graph with one ion for each peptide."""
+        first = self.is_first()
+        return ProteinGraph(self.proteins, self.component, self.edge_ion[first], self.edge_protein[first])
 
     def is_own(self) -> NDArray[np.bool_]:
         """Per edge: whether its ion belongs to no other protein."""
@@ -50,6 +63,7 @@ class ProteinGraph:
             component=self.component[keep],
             edge_ion=self.edge_ion[edges],
             edge_protein=(np.cumsum(keep) - 1)[self.edge_protein[edges]],
+            edge_first=None if self.edge_first is None else self.edge_first[edges],
         )
 
 
@@ -57,7 +71,10 @@ def build_graph(table: IonTable) -> ProteinGraph:
     """Join proteins that have the same ions. In a table with no proteins at all, each ion stands alone."""
     ions_of: dict[str, list[int]] = defaultdict(list)
     annotated = any(table.proteins)
+    first, known = np.arange(len(table.ions)), dict[tuple[str, str], int]()
     for ion in np.flatnonzero(np.isfinite(table.intensity).any(axis=1)).tolist():
+        if annotated and table.peptides[ion]:
+            first[ion] = known.setdefault((table.peptides[ion], table.proteins[ion]), ion)
         for accession in set(table.proteins[ion].split(";")) - {""} if annotated else [table.ions[ion]]:
             ions_of[accession].append(ion)
     members: dict[tuple[int, ...], list[str]] = defaultdict(list)
@@ -67,7 +84,8 @@ def build_graph(table: IonTable) -> ProteinGraph:
     names = [";".join(group) for group in members.values()]
     edge_ion = np.concatenate(list(members))
     edge_protein = np.repeat(np.arange(len(names)), [len(ions) for ions in members])
-    return connect(names, edge_ion, edge_protein)
+    graph = connect(names, edge_ion, edge_protein)
+    return replace(graph, edge_first=first[graph.edge_ion])
 
 
 def connect(names: list[str], edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> ProteinGraph:
@@ -90,24 +108,25 @@ def _components(edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) ->
 def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
     """Per edge: whether parsimony gives the ion to this protein.
 
-    Proteins with ions of their own choose first, those with the most before the others. The ions that are
-    left go to the protein that explains the most of them, again and again.
+    Proteins with peptides of their own choose first, those with the most before the others. The peptides that
+    are left go to the protein that explains the most of them, again and again.
     """
-    own = graph.count_ions(graph.is_own())
+    first = graph.is_first()
+    own = graph.count_ions(graph.is_own() & first)
     by_protein = np.argsort(graph.edge_protein, kind="stable")
     edges_of = np.split(by_protein, np.cumsum(graph.count_ions())[:-1])
-    queue = [(-int(own[k]), -len(edges), k) for k, edges in enumerate(edges_of)]
+    queue = [(-int(own[k]), -int(first[edges].sum()), k) for k, edges in enumerate(edges_of)]
     heapq.heapify(queue)
     taken = np.zeros(graph.edge_ion.max() + 1, dtype=bool)
     razor = np.zeros(len(graph.edge_ion), dtype=bool)
     while queue:
         rank, promised, k = heapq.heappop(queue)
         free = edges_of[k][~taken[graph.edge_ion[edges_of[k]]]]
-        if len(free) == -promised:
+        if (peptides := int(first[free].sum())) == -promised:
             razor[free] = True
             taken[graph.edge_ion[free]] = True
         else:
-            heapq.heappush(queue, (rank, -len(free), k))
+            heapq.heappush(queue, (rank, -peptides, k))
     return razor
 
 

@@ -1,6 +1,6 @@
 """The sample sheet: what is known about each run, in an order that does not depend on the file's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,8 +73,12 @@ def make_sheet(columns: Mapping[str, Sequence[str]]) -> SampleSheet:
     cells = {name: column for name, column in cells.items() if any(column) or name not in KNOWN_COLUMNS}
     role = [value or "study" for value in cells.pop("role", [""] * len(runs))]
     conditions = {name for row, name in enumerate(cells.get("condition", [])) if role[row] == "study"} - {""}
-    ordered = sorted(conditions, key=lambda name: (name.casefold() not in REFERENCE_NAMES, natural_key(name)))
-    return SampleSheet(runs, cells, role, ordered)
+    return SampleSheet(runs, cells, role, reference_first(conditions))
+
+
+def reference_first(levels: Iterable[str]) -> list[str]:
+    """The distinct levels in natural order, after any that is named like a control."""
+    return sorted(set(levels), key=lambda name: (name.casefold() not in REFERENCE_NAMES, natural_key(name)))
 
 
 def check_replicates(sheet: SampleSheet, source: str) -> None:

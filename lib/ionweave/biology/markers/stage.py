@@ -21,7 +21,7 @@ class Rivals(NamedTuple):
     """What the comparison of methods needs beside the draws."""
 
     graph: ProteinGraph  # from `razor_graph`
-    top3: Floats  # proteins × runs
+    top3: Floats | None  # proteins × runs; None if there are no peptides to summarise
     dominant: Mapping[str, str]  # each protein's dominant metaprotein
     batch: Integers  # per run, as the models have it
 
@@ -55,8 +55,9 @@ def find_markers(
         values["metaprotein"] = np.array(
             [of_name.get(rivals.dominant.get(name, ""), gap) for name in proteins]
         )
-    for method, matrix in (("sum", summed_peptides(table, rivals.graph)), ("top3", rivals.top3)):
-        values[method] = sample_values(matrix, cohort, rivals.batch)
+    if rivals.top3 is not None:
+        for method, matrix in (("sum", summed_peptides(table, rivals.graph)), ("top3", rivals.top3)):
+            values[method] = sample_values(matrix, cohort, rivals.batch)
 
     warnings = []
     if (fixed := ~cohort.movable()).mean() > 0.5:

@@ -17,7 +17,12 @@ from ionweave.study.significance import q_values
 def razor_graph(graph: ProteinGraph) -> ProteinGraph:
     """Each ion with one protein only, as a search engine sums them."""
     razor = razor_edges(graph)
-    return replace(graph, edge_ion=graph.edge_ion[razor], edge_protein=graph.edge_protein[razor])
+    return replace(
+        graph,
+        edge_ion=graph.edge_ion[razor],
+        edge_protein=graph.edge_protein[razor],
+        edge_first=graph.first_ions()[razor],
+    )
 
 
 def summed_peptides(table: IonTable, graph: ProteinGraph) -> Floats:

@@ -12,24 +12,30 @@
   function verdict(contrast, protein) {
     const { condition, reference } = contrast;
     const flag = flagOf(contrast, protein);
-    if (flag === "not_observed") return [`Seen in neither ${condition} nor ${reference}.`];
+    const paired = contrast.kind === "pair";
+    if (flag === "not_observed")
+      return [paired ? `Seen in neither ${condition} nor ${reference}.` : "Seen in none of the tested runs."];
     if (flag === "explained_by_others") return ["Not tested, as other proteins explain all its ions."];
     const change = contrast.change[protein];
     const q = qText(contrast.q[protein]);
     const side = change > 0 ? "higher" : "lower";
     const size = isOneSided(contrast, protein) ? `Likely ${side}` : `${fold(change)} ${side}`;
-    const lead = contrast.call[protein]
-      ? `${size} in ${condition} than in ${reference}.`
-      : `No clear change between ${condition} and ${reference}.`;
+    const [called, uncalled] = paired
+      ? [`${size} in ${condition} than in ${reference}.`, `No clear change between ${condition} and ${reference}.`]
+      : [`A clear effect of ${contrast.name}.`, `No clear effect of ${contrast.name}.`];
+    const sized =
+      `The log2 change${paired ? "" : `, ${contrast.meaning},`} is ${signed(change)},` +
+      ` with a 95% interval of ${intervalText(contrast, protein)} and`;
     const caveat = {
       only_in_condition: ` Seen only in ${condition}, so the size is a guess.`,
       only_in_reference: ` Seen only in ${reference}, so the size is a guess.`,
       shared_ions_only: " It has no ion of its own.",
+      one_peptide: " This rests on one peptide.",
     };
     return [
-      element("strong", {}, lead),
-      ` The log2 change is ${signed(change)}, with a 95% interval of ${intervalText(contrast, protein)}`,
-      ` and q ${q.startsWith("<") ? q : `= ${q}`}.${caveat[flag] ?? ""}`,
+      element("strong", {}, contrast.call[protein] ? called : uncalled),
+      ` ${contrast.kind === "test" ? "Its F-test gives" : sized}`,
+      ` q ${q.startsWith("<") ? q : `= ${q}`}.${caveat[flag] ?? ""}`,
     ];
   }
 
@@ -43,7 +49,7 @@
     const links = (names) => names.flatMap((other) => [", ", proteinLink(other)]).slice(1);
     const takers = proteins.explainedBy[protein - proteins.listed];
     if (takers?.length) return ["It has no abundance of its own. Its ions go to ", ...links(takers), "."];
-    const ions = study.annotated ? `It has ${counted(proteins.ions[protein], "ion")}, and` : "It";
+    const ions = study.hasIons ? `It has ${counted(proteins.ions[protein], "ion")}, and` : "It";
     const runs = `${whole(proteins.seen[protein])} of ${counted(study.runs.name.length, "run")}`;
     const clade = study.clades.find(({ members }) => members.includes(name));
     const relatives = clade?.members.filter((other) => other !== name);

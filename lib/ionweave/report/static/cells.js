@@ -38,9 +38,10 @@ const callColour = (call) => study.colours[["down", "level", "up"][call + 1]];
 // Without data a contrast holds only the prior, which is no estimate to show.
 const isTested = (contrast, protein) =>
   !["not_observed", "explained_by_others"].includes(flagOf(contrast, protein));
+const hasEstimate = (contrast, protein) => contrast.kind !== "test" && isTested(contrast, protein);
 const estimate = (contrast, field, protein) => (isTested(contrast, protein) ? contrast[field][protein] : NaN);
 const intervalText = (contrast, protein) =>
-  isTested(contrast, protein)
+  hasEstimate(contrast, protein)
     ? `${signed(contrast.lower[protein])} to ${signed(contrast.upper[protein])}`
     : "";
 
@@ -59,7 +60,7 @@ function intervalPicture(contrast, protein, reach) {
     "aria-label": intervalText(contrast, protein),
   });
   picture.append(shape("line", { x1: "50%", x2: "50%", y2: "100%", stroke: "#b6bfc8" }));
-  if (isTested(contrast, protein)) {
+  if (hasEstimate(contrast, protein)) {
     picture.append(
       shape("line", {
         x1: place("lower"),

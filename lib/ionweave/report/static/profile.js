@@ -155,13 +155,15 @@
     const total = study.proteins.ions[protein];
     const hollow = everyRun.some((run) => !profile.seen[run] && Number.isFinite(profile.mean[run]));
     return [
-      "The abundance in each run, with its 95% interval.",
+      study.annotated && !study.hasIons
+        ? "The table's value in each run, after normalisation."
+        : "The abundance in each run, with its 95% interval.",
       hollow && "Hollow points are inferred from the absence of its ions.",
       ions.length &&
         `Below, ${ions.length < total ? `${ions.length} of its ${whole(total)} ions` : "its ions"}, each about its usual level; white is not observed.`,
       ions.some((ion) => !ion.own) && "* marks an ion that other proteins share.",
       ions.some((ion) => ion.discordant) && "† marks one that does not move with its protein.",
-      study.annotated && !ions.length && "Its ions are left out of this page for size.",
+      study.hasIons && !ions.length && "Its ions are left out of this page for size.",
     ];
   }
 

@@ -56,11 +56,7 @@ const study = (() => {
     rowOf: new Map(proteins.name.map((name, protein) => [name, protein])),
     flags: contrasts.flags,
     firstContrast: contrasts.first,
-    contrasts: contrasts.pairs.map((pair, row) => ({
-      ...pair,
-      ...contrast(row),
-      name: `${pair.condition} vs ${pair.reference}`,
-    })),
+    contrasts: contrasts.pairs.map((pair, row) => ({ ...pair, ...contrast(row) })),
     profileOf: (protein) => (protein < profiles.count ? profile(protein) : null),
     quartilesOf: (protein) => (data.quartiles ? quartiles(protein) : null),
     ionNamesOf: (protein) =>

@@ -21,7 +21,7 @@
   const columns = [
     ...(proteins.gene ? [{ title: "Gene", key: study.geneOf, show: String }] : []),
     { title: study.annotated ? "Protein" : "Ion", key: ofProtein("name"), show: String, kind: "name" },
-    ...(study.annotated ? [{ title: "Ions", key: ofProtein("ions"), show: whole, kind: "optional" }] : []),
+    ...(study.hasIons ? [{ title: "Ions", key: ofProtein("ions"), show: whole, kind: "optional" }] : []),
     {
       title: "Runs",
       help: "Runs in which it was seen",
@@ -75,8 +75,9 @@
     rows = (matches ?? study.all.slice(0, proteins.listed)).filter(
       (protein) => !byId("only-called")?.checked || contrast.call[protein],
     );
-    if (contrast)
-      rows = sortedBy(rows, (protein) => Math.min(-contrast.lower[protein], contrast.upper[protein]), 1);
+    const nearness = (k) =>
+      contrast.kind === "test" ? contrast.q[k] : Math.min(-contrast.lower[k], contrast.upper[k]);
+    if (contrast) rows = sortedBy(rows, nearness, 1);
     if (order) {
       // q-values that the table shows alike stay in the order of their intervals' distances from 0.
       const key =
@@ -128,9 +129,17 @@
       sd: (protein) => Number(proteins.spread[protein].toFixed(2)),
       ...(study.markers && { auc }),
       ...(contrast && {
-        condition: () => contrast.cells[0],
-        reference: () => contrast.cells[1],
-        log2fc: ofContrast("change"),
+        ...(contrast.kind === "pair"
+          ? {
+              condition: () => contrast.cells.condition,
+              reference: () => contrast.cells.reference,
+              log2fc: ofContrast("change"),
+            }
+          : {
+              term: () => contrast.cells.name,
+              meaning: () => contrast.cells.meaning,
+              estimate: ofContrast("change"),
+            }),
         lower: ofContrast("lower"),
         upper: ofContrast("upper"),
         q_value: (protein) => Number(ofContrast("q")(protein).toPrecision(5)),

@@ -20,18 +20,23 @@
       holds: (k) => contrast.call[k] === call,
     });
     const higher = (name) => `Higher in ${label(name, 16)}`;
+    const [down, up] = {
+      pair: [higher(contrast.reference), higher(contrast.condition)],
+      effect: ["Negative", "Positive"],
+      test: ["", "Changes"],
+    }[contrast.kind];
+    // A term of several degrees of freedom has no one change to plot.
+    const sized = contrast.kind !== "test";
+    const change = (k) => `log2 change ${signed(contrast.change[k])} (${intervalText(contrast, k)})<br>`;
     return {
-      x: contrast.plain,
+      x: sized ? contrast.plain : proteins.level.map((level, k) => (isTested(contrast, k) ? level : NaN)),
       y,
-      kinds: [
-        kind(0, "No clear change"),
-        kind(-1, higher(contrast.reference)),
-        kind(1, higher(contrast.condition)),
-      ],
+      kinds: [kind(0, "No clear change"), kind(-1, down), kind(1, up)],
       symbol: (protein) => (isOneSided(contrast, protein) ? "triangle-up" : "circle"),
-      describe: (k) =>
-        `log2 change ${signed(contrast.change[k])} (${intervalText(contrast, k)})<br>q ${label(qText(contrast.q[k]))}`,
-      xaxis: axis(`Observed log2 change, ${label(contrast.name, 44)}`, { range: [-reach, reach] }),
+      describe: (k) => `${sized ? change(k) : ""}q ${label(qText(contrast.q[k]))}`,
+      xaxis: sized
+        ? axis(`Observed log2 change, ${label(contrast.meaning || contrast.name, 44)}`, { range: [-reach, reach] })
+        : axis("Mean abundance (log2)"),
       yaxis: axis(`−log10 q-value${highest === top ? `, up to ${top}` : ""}`, {
         range: [-0.03 * highest, 1.1 * highest],
       }),

@@ -1,0 +1,132 @@
+"""The model of each feature's values, and the order in which its parts are learned.
+
+    value[n] = fixed effects + random effects + loadings · factors[n] + residual[n]
+    residual[n] ~ Normal(0, variance · run_variance[n] + error[n]² − the feature's least error²)
+
+A feature's own variance takes in the error of its best cell, so with equal errors this is limma's model. The
+prior on the variances follows a feature's intensity, its precision and how often it is seen.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.differential.absence import absence_weight
+from ionweave.differential.centre import recentre
+from ionweave.differential.design import Design
+from ionweave.differential.disagreement import Disagreement, measure_disagreement
+from ionweave.differential.factors import adjust_for_factors, find_factors
+from ionweave.differential.fit import Fit, fit_features
+from ionweave.differential.moderate import trend_basis
+from ionweave.differential.test import Test, wald_test, widened
+from ionweave.study.arrays import Floats, Integers
+from ionweave.study.features import Features
+
+WELL_SEEN = 0.8  # the share of runs, for a feature from which hidden factors are learned
+LARGEST_RESIDUAL = 3.0  # SDs; an outlier says no more than this of its run or of a factor
+WEIGHT_ROUNDS = 3
+PRIOR_FEATURES = 20.0  # that hold a run's variance where it was
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All but `recentre` are keys of the config."""
+
+    min_change: float = 0.1
+    recentre: bool = True  # whether most features can be taken as unchanged, as run scaling takes them
+    shared_variation: bool = True
+    run_weights: bool = True
+    trend: bool = True
+
+
+@dataclass(frozen=True)
+class Model:
+    fit: Fit  # one row for each feature that was seen, and one for all that were not
+    row: Integers  # per feature
+    columns: Integers  # of the design matrix: those that some question involves
+    disagreement: Disagreement
+    hidden_factors: int
+
+    def test(self, weights: Floats) -> Test:
+        weights = weights[:, self.columns]
+        test = wald_test(self.fit, weights)
+        return widened(test, self.disagreement.inflation(test, weights))
+
+
+def fit_model(features: Features, design: Design, settings: Settings) -> Model:
+    was_seen = features.seen[:, design.runs].sum(axis=1) > 0
+    row = np.where(was_seen, np.cumsum(was_seen) - 1, was_seen.sum())
+    cells = np.ix_(np.unique(row, return_index=True)[1], design.runs)
+    seen = features.seen[cells]
+    known = np.isfinite(features.value[cells]) & seen.any(axis=1, keepdims=True)
+    value, variance = (
+        np.where(known, features.value[cells], 0),
+        np.where(known, features.error[cells] ** 2, np.inf),
+    )
+    least = np.nan_to_num(variance.min(axis=1), posinf=1.0)
+    extra = variance / np.where(seen, 1, absence_weight(seen, known, design.matrix)[:, None]) - least[:, None]
+
+    count = np.maximum(seen.sum(axis=1), 1)
+    covariates = [
+        np.log(least + 1e-12),
+        (value * seen).sum(axis=1) / count,
+        count / np.maximum(known.sum(axis=1), 1),
+    ]
+    trend = trend_basis(covariates * settings.trend, known.sum(axis=1) > 0)
+    columns = np.flatnonzero(
+        np.vstack([design.means, *(each.weights for each in design.questions)]).any(axis=0)
+    )
+    fit_with = partial(
+        fit_features, value, extra, design.matrix, list(design.random.values()), trend, columns
+    )
+
+    run_variance = np.ones(len(design.runs))
+    fit = fit_with(run_variance)
+    for _ in range(WEIGHT_ROUNDS if settings.run_weights and not design.random else 0):
+        run_variance = _run_variances(fit, seen, design.matrix, run_variance)
+        fit = fit_with(run_variance)
+    well_seen = seen.mean(axis=1) >= WELL_SEEN
+    factors = find_factors(
+        _standardised(fit)[well_seen & settings.shared_variation],
+        design.matrix,
+        run_variance,
+        design.unit.max() + 1,
+    )
+    if factors.size:
+        blocks = [each.weights[:, columns] for each in design.terms()]
+        fit = adjust_for_factors(fit, fit_with(run_variance, factors), factors, well_seen, blocks)
+    if settings.recentre:
+        fit = recentre(fit, [each.weights[:, columns] for each in design.terms()])
+
+    counted = was_seen[features.influenced]
+    disagreement = measure_disagreement(
+        features.influence[np.ix_(counted, design.runs)],
+        row[features.influenced[counted]],
+        np.where(seen, variance, 0),
+        fit.weights,
+        design.matrix,
+        columns,
+    )
+    return Model(fit, row, columns, disagreement, factors.shape[1])
+
+
+def _standardised(fit: Fit) -> Floats:
+    return np.clip(fit.residuals * np.sqrt(fit.weights), -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
+
+
+def _run_variances(fit: Fit, seen: NDArray[np.bool_], matrix: Floats, before: Floats) -> Floats:
+    """Each run's mean squared residual, as for limma's array weights. A precise cell counts for more.
+
+    No run is taken as quieter than the runs that share its fitted value. Features are correlated, so a run can
+    seem quiet by chance, and would then decide alone.
+    """
+    say, scaled = seen * fit.weights * fit.variances * before, matrix / np.sqrt(before)[:, None]
+    free = np.maximum(1 - np.vecdot(scaled, np.linalg.pinv(scaled).T), 0)
+    squares = (say * _standardised(fit) ** 2).sum(axis=0)
+    variance = before * (squares + PRIOR_FEATURES) / (say.sum(axis=0) * free + PRIOR_FEATURES)
+    inverse = np.linalg.pinv(matrix)
+    of_group = np.vecdot(matrix @ ((inverse * variance) @ inverse.T), matrix) / np.vecdot(matrix, inverse.T)
+    variance = np.maximum(variance, of_group)
+    return variance / np.exp(np.log(variance).mean())
