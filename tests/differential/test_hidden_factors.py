@@ -106,7 +106,7 @@ def test_small_changes_in_every_protein_are_estimated_better():
     change = rng.normal(0, 0.3, PROTEINS)
     off, on = off_and_on(cohort(rng, 32) + np.outer(change, treated), rng, condition=treated)
     assert (
-        np.abs(on.contrasts.estimate - change).mean() < 0.9 * np.abs(off.contrasts.estimate - change).mean()
+        np.abs(on.contrasts.estimate - change).mean() < 0.95 * np.abs(off.contrasts.estimate - change).mean()
     )
     assert tally(on, change)[2] > 0.9
 

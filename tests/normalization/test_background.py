@@ -41,9 +41,9 @@ def test_the_warning_is_for_studies_with_no_constant_group():
 def test_reference_proteins_that_cannot_serve_are_named():
     study = enrichment()
     assert "not used: LAMP1" in scaling_warnings(study, "auto", ["CD44", "LAMP1"])[0]
-    with pytest.raises(InputError, match='called CD45. Closest: "CD44"'):
+    with pytest.raises(InputError, match=r'called CD45\. Closest: "CD44"'):
         scaling_warnings(study, "auto", ["CD45"])
-    with pytest.raises(InputError, match="needs normalization.scaling=auto"):
+    with pytest.raises(InputError, match=r"needs normalization\.scaling=auto"):
         scaling_warnings(study, "median", ["CD44"])
     intensity = study.table.intensity.copy()
     intensity[4:8, 2] = np.nan

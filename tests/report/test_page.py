@@ -57,10 +57,10 @@ def test_the_methods_follow_the_settings_and_list_what_they_cite():
     ):
         assert used in text
     assert not re.search("modal|aligned|Drift|Metaproteins|batches|Scores", text)
-    cited = sorted(set(re.findall(r"(\w+) et al\. (\d{4})", text)))
+    cited = sorted(set(re.findall(r"(\w+)(?: et al\.)? (20\d\d)", text)))
     assert (
         cited == re.findall(r"<li>(\w+) [^(<]*\((\d{4})\)", page)
-        and len(cited) == references.count("doi:") == 4
+        and len(cited) == references.count("doi:") == 6
     )
     assert "No warnings" in words(page, "findings")
 

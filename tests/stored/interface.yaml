@@ -24,7 +24,9 @@ columns:   # but those named after runs; by the kind of run whose test checks th
     assignments.tsv: ion annotation metaprotein probability annotation_probability
     diagnostics.tsv: stage parameter rhat_max rhat_p99 ess_min ess_median share_unconverged
     differential.tsv: protein condition reference log2fc lower upper q_value error_probability plain_log2fc
-      plain_se flag
+      plain_se flag p_value gene description peptides samples_condition samples_reference
+    terms.tsv: protein term estimate lower upper plain_estimate plain_se p_value q_value error_probability flag
+      gene description peptides meaning
     discordance_tests.tsv: feature stands_for peptides discordant risk_ratio plain_p_value excess p_value
       q_value
     discordant_peptides.tsv: ion peptide protein dominant_metaprotein metaprotein probability scatter

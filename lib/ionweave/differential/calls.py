@@ -18,7 +18,7 @@ ALPHA = 0.05
 # Ion currents are not quite proportional to amounts, so a measured log ratio is off by a share of its size.
 # All peptides of a protein err alike, and no replicate can show it.
 RATIO_ERROR = 0.1
-# A running mean lets many sure calls pay for a hopeless one. So q is at least this share of a call's own error.
+# A running mean lets many sure calls pay for a hopeless one. So q is at least this share of its own error.
 LEAST_Q_SHARE = 0.15
 
 

@@ -1,7 +1,7 @@
 """The design matrix, coded so that each term's coefficients answer its question.
 
-A category's columns compare each level with the one before, and sum to zero over the levels. Numbers are centred.
-So a main effect is averaged over the levels that it interacts with, and taken at the mean of any number.
+A category's columns compare each level with the one before, and sum to zero over the levels. Numbers are
+centred. So a main effect is averaged over the levels that it interacts with, at the mean of any number.
 """
 
 from collections.abc import Mapping, Sequence

@@ -119,8 +119,8 @@ def _standardised(fit: Fit) -> Floats:
 def _run_variances(fit: Fit, seen: NDArray[np.bool_], matrix: Floats, before: Floats) -> Floats:
     """Each run's mean squared residual, as for limma's array weights. A precise cell counts for more.
 
-    No run is taken as quieter than the runs that share its fitted value. Features are correlated, so a run can
-    seem quiet by chance, and would then decide alone.
+    No run is taken as quieter than the runs that share its fitted value. Features are correlated, so a run
+    can seem quiet by chance, and would then decide alone.
     """
     say, scaled = seen * fit.weights * fit.variances * before, matrix / np.sqrt(before)[:, None]
     free = np.maximum(1 - np.vecdot(scaled, np.linalg.pinv(scaled).T), 0)

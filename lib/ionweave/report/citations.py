@@ -47,11 +47,13 @@ WORKS = {
     "smyth": (
         "Smyth 2004",
         "Smyth GK (2004). Linear models and empirical Bayes methods for assessing differential expression in "
-        "microarray experiments. Statistical Applications in Genetics and Molecular Biology 3:3.",
+        "microarray experiments. Statistical Applications in Genetics and Molecular Biology 3:3. "
+        "doi:10.2202/1544-6115.1027",
     ),
     "stephens": (
         "Stephens 2017",
-        "Stephens M (2017). False discovery rates: a new deal. Biostatistics 18:275–294.",
+        "Stephens M (2017). False discovery rates: a new deal. Biostatistics 18:275–294. "
+        "doi:10.1093/biostatistics/kxw041",
     ),
     "vehtari": (
         "Vehtari et al. 2021",
