@@ -55,7 +55,17 @@ def _differences(pairs, conditions, slope, rng):
         meaning, term = "", Effects(none, none, none, none, none, q[:1] / 10, q[:1], none, flag[:1])
     observed = np.full((len(pairs), 2, len(slope)), 3)
     return Differences(
-        names, contrasts, observed, ["condition"], [meaning], [1.0], term, 0 * slope + 2, 0.1, 0
+        names,
+        contrasts,
+        observed,
+        ["condition"],
+        [meaning],
+        [1.0],
+        term,
+        0 * slope + 2,
+        0.1,
+        0,
+        ["condition"],
     )
 
 

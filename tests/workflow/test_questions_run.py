@@ -43,7 +43,9 @@ def test_a_formula_with_no_condition_gives_each_term_in_the_table_and_the_report
     assert set(terms["gene"]) == {"'=G"} and set(terms["description"]) == {"A protein"}
     assert not (run.out / "differential.tsv").exists()
 
-    shown = data_of((run.out / "report.html").read_text(encoding="utf-8"))["contrasts"]["pairs"]
+    page = data_of((run.out / "report.html").read_text(encoding="utf-8"))
+    assert {each["name"] for each in page["groups"]} == {"ko, no", "ko, yes", "wt, no", "wt, yes"}
+    shown = page["contrasts"]["pairs"]
     assert {each["name"] for each in shown} == {*planted, "age", "ns(day, df=2)"}
     assert "per 100 units of age" in [each["meaning"] for each in shown]
 

@@ -9,7 +9,7 @@ import numpy as np
 from ionweave.differential.contrasts import condition_pairs, contrast_weights
 from ionweave.differential.formula import Formula, parse_formula, write_term
 from ionweave.differential.terms import CONDITION, Terms, choose_terms
-from ionweave.differential.variables import Sheet
+from ionweave.differential.variables import Categories, Sheet
 from ionweave.study.arrays import Floats, Integers
 from ionweave.study.errors import InputError
 from ionweave.study.names import counted, listing
@@ -36,6 +36,7 @@ class Design:
     unit: Integers  # per run: the biological sample
     random: dict[str, Integers]  # each random effect's group, per run; technical replicates make one
     questions: list[Question]
+    factors: list[str]  # the sheet's columns that are fitted as categories, but for batch and fraction
     # All empty if the formula has no `condition`:
     conditions: list[str]
     condition: Integers  # per run
@@ -95,6 +96,11 @@ def build_design(
         unit=unit,
         random=random | ({"sample": unit} if unit.max() + 1 < len(unit) else {}),
         questions=questions,
+        factors=[
+            name
+            for name, each in model.reach.matrix.variables.items()
+            if isinstance(each, Categories) and name in set(columns) - {"batch", "fraction"}
+        ],
         conditions=list(conditions),
         condition=condition,
         means=model.means[: len(conditions)],

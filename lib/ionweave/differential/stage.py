@@ -47,6 +47,7 @@ def find_differences(features: Features, design: Design, settings: Settings) -> 
         peptides=features.peptides,
         sample_sd=float(np.sqrt(np.median(model.fit.variances.sum(axis=1)))),
         hidden_factors=model.hidden_factors,
+        factors=design.factors,
     )
 
 

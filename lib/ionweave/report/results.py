@@ -50,9 +50,16 @@ class Results:
     enrichment: Enrichment | None = None
 
     def groups(self) -> list[str]:
-        """Per run: its condition, or else its role."""
+        """Per run: its condition, or with none in the sheet its levels in the design, or else its role."""
         sheet = self.scaled.study.sheet
-        return [name or role for name, role in zip(sheet.column("condition"), sheet.role, strict=True)]
+        factors = (
+            self.differences.factors if self.differences and not sheet.condition_order else ["condition"]
+        )
+        columns = [sheet.column(name) for name in factors]
+        levels = (
+            ", ".join(filter(None, (cells[run] for cells in columns))) for run in range(len(sheet.runs))
+        )
+        return [name or role for name, role in zip(levels, sheet.role, strict=True)]
 
     def genes(self) -> dict[str, str]:
         """By protein or group, where the gene says more than the name."""

@@ -42,3 +42,4 @@ class Differences:
     peptides: Floats  # per feature; NaN if there are none
     sample_sd: float  # a typical feature's, between runs that the fixed effects take as alike
     hidden_factors: int
+    factors: list[str]  # as in the design
