@@ -13,28 +13,28 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from ionweave.biology.differential import Settings, compare_conditions
+from ionweave.study.design import build_design
+from ionweave.study.evidence import Abundances, Evidence
 
 from harness import DATA, OUT
-from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.latent import blends
+from ionweave.data.graph import build_graph
+from ionweave.data.results.differences import Differences
+from ionweave.data.settings.config import default_config
+from ionweave.data.study import Study
 from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
 from ionweave.latent.model import Prior
-from ionweave.latent.moderation import Moderation
-from ionweave.latent.packs import modelled_data, split_graph
-from ionweave.latent.pool import join_blocks, pool_chains
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import scale_study
+from ionweave.normalize.scaling import scale_study
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.chain import sample_block
+from ionweave.quantify.moderation import Moderation
+from ionweave.quantify.packs import modelled_data, split_graph
+from ionweave.quantify.pool import join_blocks, pool_chains
+from ionweave.quantify.shared import splitting as blends
 from ionweave.readers.load import load_study
-from ionweave.report.tables import write_differences, write_matrix
-from ionweave.study.config import default_config
-from ionweave.study.design import build_design
-from ionweave.study.differences import Differences
-from ionweave.study.evidence import Abundances, Evidence
-from ionweave.study.graph import build_graph
-from ionweave.study.study import Study
+from ionweave.report.tables.proteins import write_differences, write_matrix
 from scoring import known_sets, pool_sets, scorer, with_ratios
 
 SCHEDULE = Schedule(warmup=60, draws=100, thin=2)  # of a single chain

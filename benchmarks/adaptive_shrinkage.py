@@ -6,13 +6,13 @@ falls have separate weights, as in a spike-in most changes go one way.
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.special import ndtr
-
 from ionweave.biology.calls import q_values
 from ionweave.biology.differential import Settings
 from ionweave.biology.mixtures import fit_weights, responsibilities
-from ionweave.study.arrays import Floats
+from scipy import stats
+from scipy.special import ndtr
+
+from ionweave.data.arrays import Floats
 
 NULL_COUNT = 9.0  # proteins' worth of weight that the point mass has beforehand
 SIZE_STEP = np.sqrt(2)

@@ -13,21 +13,21 @@ import pandas as pd
 import psutil
 
 from harness import DATA, OUT, PEER_PYTHON
-from ionweave.alignment.chain import sample_warps
-from ionweave.alignment.options import PRESETS, Options
-from ionweave.alignment.problem import make_problem
-from ionweave.alignment.runs import align_curves, align_runs, as_curves
-from ionweave.features.run import scan_run
-from ionweave.features.settings import Settings
-from ionweave.features.writing import write_idxml, write_mzml
+from ionweave.data.raw.curves import Curve
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.raw.alignment.options import PRESETS, Options
+from ionweave.raw.alignment.problem import make_problem
+from ionweave.raw.alignment.runs import align_curves, align_runs, as_curves
+from ionweave.raw.alignment.sampler.chain import sample_warps
+from ionweave.raw.features.run import scan_run
+from ionweave.raw.features.settings import Settings
+from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.readers.curves import read_curves
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 from ionweave.simulate.warps import Distortion, distort, warp_errors
-from ionweave.study.curves import Curve
 from linking import aligned_maps
 
 # fdasrsf takes 20 s for one pair of 2,001 points, so it is compared on a stretch of each curve.

@@ -12,17 +12,17 @@ import pandas as pd
 from scipy.stats import ttest_ind
 
 from harness import DATA, OUT, PEER_PYTHON, SHARED, run_ionweave
+from ionweave.data.arrays import Booleans, Floats
+from ionweave.data.ion_table import row_means
+from ionweave.data.samples import make_sheet
+from ionweave.data.settings.config import default_config
+from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.measures import cv, median
-from ionweave.normalization.stage import normalize
+from ionweave.normalize.measures import cv, median
+from ionweave.normalize.stage import normalize
 from ionweave.readers.load import load_study
-from ionweave.report.tables import write_ions
+from ionweave.report.tables.proteins import write_ions
 from ionweave.simulate.drift import Recipe, simulate_drift
-from ionweave.study.arrays import Booleans, Floats
-from ionweave.study.config import default_config
-from ionweave.study.ion_table import row_means
-from ionweave.study.samples import make_sheet
-from ionweave.study.study import Study
 from spike_ins import score
 
 PLANTED_SHARE = 0.1

@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.random import Generator
 
 from ablation import fit_variants
+from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
 from ionweave.simulate.peptides import Recipe, simulate_study
-from ionweave.study.study import Study
 
 BASE = Recipe(proteins=800, changed_share=0, unchanged_sd=0, shared_share=0)
 SEEDS = 3

@@ -6,24 +6,24 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from ionweave.biology.differential import Settings, compare_conditions
+from ionweave.study.design import build_design
 
 from harness import DATA
-from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.latent.blends import unblend
+from ionweave.data.graph import build_graph
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import SampleSheet, make_sheet
+from ionweave.data.settings.config import default_config
 from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
-from ionweave.latent.pool import pool_chains
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import scale_study
+from ionweave.normalize.scaling import scale_study
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.chain import sample_block
+from ionweave.quantify.pool import pool_chains
+from ionweave.quantify.shared.splitting import unblend
 from ionweave.readers.load import load_study
 from ionweave.simulate.merges import Kind, Merge, Merged, merge_proteins
-from ionweave.study.config import default_config
-from ionweave.study.design import build_design
-from ionweave.study.graph import build_graph
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import SampleSheet, make_sheet
 
 # The conditions that are kept, of which the second is changed, and the pairs in one table.
 SETS = {

@@ -12,13 +12,13 @@ import pandas as pd
 import pyopenms
 
 from harness import DATA
-from ionweave.features.settings import Preset
-from ionweave.linking.gather import gather_ions
-from ionweave.linking.records import Transfers
+from ionweave.data.arrays import Booleans, Floats
+from ionweave.data.ion_table import row_means
+from ionweave.data.raw.scans import MassTolerance, ScannedRun
+from ionweave.raw.features.settings import Preset
+from ionweave.raw.linking.gather import gather_ions
+from ionweave.raw.linking.records import Transfers
 from ionweave.reproduce.raw_steps import extract_files
-from ionweave.study.arrays import Booleans, Floats
-from ionweave.study.ion_table import row_means
-from ionweave.study.scans import MassTolerance, ScannedRun
 
 oms: Any = pyopenms  # its stubs lack some methods
 

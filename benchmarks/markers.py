@@ -9,27 +9,27 @@ from numpy.random import Generator
 from scipy.special import expit, ndtr
 
 from harness import DATA, OUT, run_ionweave
-from ionweave.biology.markers.cohort import make_cohort, marker_outcome, rank_test
-from ionweave.biology.markers.discordance import DISCORDANT, find_discordance
-from ionweave.biology.markers.discriminants import auc_interval
-from ionweave.biology.markers.enrichment import find_enrichment
-from ionweave.biology.markers.motifs import FAINT, Peptides, discordance_tests, kruskal_wallis
-from ionweave.biology.markers.scatter import SCATTERED
-from ionweave.latent.metaproteins.chain import sample_metaproteins
-from ionweave.latent.metaproteins.handover import grouping, memberships
-from ionweave.latent.metaproteins.matching import match_chains
-from ionweave.latent.metaproteins.options import Options
-from ionweave.latent.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.grouping import GeneSets, Grouping
+from ionweave.data.samples import SampleSheet, make_sheet
+from ionweave.data.study import Study
+from ionweave.markers.cohort import make_cohort, marker_outcome, rank_test
+from ionweave.markers.discordance import DISCORDANT, find_discordance
+from ionweave.markers.discriminants import auc_interval
+from ionweave.markers.enrichment import find_enrichment
+from ionweave.markers.motifs import FAINT, Peptides, discordance_tests, kruskal_wallis
+from ionweave.markers.scatter import SCATTERED
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.metaproteins.chain import sample_metaproteins
+from ionweave.metaproteins.handover import grouping, memberships
+from ionweave.metaproteins.matching import match_chains
+from ionweave.metaproteins.options import Options
+from ionweave.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.normalize.scaling import ScaledStudy
 from ionweave.reproduce.trial import prepare
 from ionweave.storage import load
-from ionweave.study.abundances import Abundances
-from ionweave.study.grouping import GeneSets, Grouping
-from ionweave.study.ion_table import IonTable, row_means
-from ionweave.study.samples import SampleSheet, make_sheet
-from ionweave.study.study import Study
 
 COHORT = DATA / "covid_plasma"
 PLANTED_RUNS, PLANTED_PROTEINS, SET_SIZE = 48, 120, 8

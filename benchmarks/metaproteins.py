@@ -9,11 +9,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from harness import DATA, OUT, run_ionweave
-from ionweave.latent.metaproteins.chain import sample_metaproteins
-from ionweave.latent.metaproteins.problem import Problem
-from ionweave.launch.mpi import run_on_ranks
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.metaproteins.chain import sample_metaproteins
+from ionweave.metaproteins.problem import Problem
+from ionweave.pipeline.mpi import run_on_ranks
 from ionweave.reproduce.artificial import VIRAL_MISLABELLED, VIRAL_MODELS
 from ionweave.reproduce.trial import prepare
 from ionweave.simulate.latent import VIRAL, viral_study

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pandas as pd
-
-from harness import DATA, OUT, run_ionweave
 from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.storage import load
 from ionweave.study.design import build_design
 from ionweave.study.evidence import Evidence
-from ionweave.study.samples import make_sheet
+
+from harness import DATA, OUT, run_ionweave
+from ionweave.data.samples import make_sheet
+from ionweave.mcmc.streams import stream
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.storage import load
 
 CONDITIONS = {"shen_ecoli": "abcde", "cptac6": "ABC", "planted_cohort": "AB", "covid_plasma": ["covid"]}
 MOST_RUNS = 24

@@ -4,12 +4,12 @@ import sys
 import timeit
 from pathlib import Path
 
-from ionweave.latent.metaproteins.options import Options
-from ionweave.latent.metaproteins.problem import PARTICLE_LINEAGES
-from ionweave.latent.tree.coalescent import linkage_tree
-from ionweave.latent.tree.particles import redraw_top
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
+from ionweave.metaproteins.options import Options
+from ionweave.metaproteins.problem import PARTICLE_LINEAGES
+from ionweave.metaproteins.tree.coalescent import linkage_tree
+from ionweave.metaproteins.tree.particles import redraw_top
 from ionweave.simulate.latent import VIRAL
 
 with lead(int(sys.argv[1])) as ranks:

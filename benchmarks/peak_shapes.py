@@ -14,28 +14,34 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
 from ionweave.biology.differential import Settings as TestSettings
 from ionweave.biology.differential import compare_conditions
-from ionweave.features.writing import write_idxml, write_mzml
-from ionweave.latent.blends import unblend
+from ionweave.study.design import build_design
+
+from ionweave.data.arrays import Floats
+from ionweave.data.graph import build_graph
+from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.settings.config import default_config
+from ionweave.data.study import Study
 from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
-from ionweave.latent.pool import pool_chains, widen
-from ionweave.launch.mpi import run_on_ranks
-from ionweave.linking.gather import gather_ions, present_cells
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.stage import normalize
-from ionweave.peak_shapes.chain import sample_peaks
-from ionweave.peak_shapes.injections import Injections, injections
-from ionweave.peak_shapes.model import Problem
-from ionweave.peak_shapes.options import PRESETS, Options
-from ionweave.peak_shapes.shapes import fitted_heights
-from ionweave.peak_shapes.summary import SCHEDULE, fit_areas, problems, unfitted_areas
+from ionweave.normalize.stage import normalize
+from ionweave.pipeline.mpi import run_on_ranks
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.chain import sample_block
+from ionweave.quantify.pool import pool_chains, widen
+from ionweave.quantify.shared.splitting import unblend
+from ionweave.raw.features.writing import write_idxml, write_mzml
+from ionweave.raw.linking.gather import gather_ions, present_cells
+from ionweave.raw.peaks.injections import Injections, injections
+from ionweave.raw.peaks.options import PRESETS, Options
+from ionweave.raw.peaks.sampler.chain import sample_peaks
+from ionweave.raw.peaks.sampler.model import Problem
+from ionweave.raw.peaks.shapes import fitted_heights
+from ionweave.raw.peaks.summary import SCHEDULE, fit_areas, problems, unfitted_areas
 from ionweave.reproduce.peaks import grid_of, grid_trial
 from ionweave.reproduce.raw_steps import extract_files
 from ionweave.reproduce.settings import describe
@@ -44,12 +50,6 @@ from ionweave.simulate.chromatograms import Grid, density, simulate_chromatogram
 from ionweave.simulate.scans import RawStudy, Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 from ionweave.storage import load, save
-from ionweave.study.arrays import Floats
-from ionweave.study.config import default_config
-from ionweave.study.design import build_design
-from ionweave.study.graph import build_graph
-from ionweave.study.ion_table import IonTable, row_means
-from ionweave.study.study import Study
 
 GRID_SCHEDULE = {"warmup": 25, "draws": 25, "thin": 2}
 HEADLINE = "emg-45-25-20"

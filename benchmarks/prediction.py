@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from harness import DATA, OUT, PEER_PYTHON, run_peer
-from ionweave.biology.markers.discriminants import pooled_auc
-from ionweave.biology.prediction.panel import Settings
-from ionweave.biology.prediction.record import Prediction
-from ionweave.biology.prediction.stage import predict_outcome
-from ionweave.biology.prediction.transfer import apply_model, cover
+from ionweave.data.samples import make_sheet
+from ionweave.data.settings.config import default_config
+from ionweave.data.study import Study
+from ionweave.markers.discriminants import pooled_auc
 from ionweave.mcmc.streams import stream
+from ionweave.prediction.panel import Settings
+from ionweave.prediction.record import Prediction
+from ionweave.prediction.stage import predict_outcome
+from ionweave.prediction.transfer import apply_model, cover
 from ionweave.readers.load import load_study
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.cohorts import Laboratory, make_population, simulate_cohort
-from ionweave.study.config import default_config
-from ionweave.study.samples import make_sheet
-from ionweave.study.study import Study
 
 COHORT = DATA / "covid_plasma"
 NO_NULLS = Settings(permutations=0)

@@ -18,9 +18,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from ionweave.data.settings.config import default_config
 from ionweave.readers.engines.diann import REPORT
 from ionweave.readers.load import load_study
-from ionweave.study.config import default_config
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from harness import DATA
+from ionweave.data.arrays import Floats
+from ionweave.data.graph import ProteinGraph, build_graph
 from ionweave.mcmc.streams import stream
+from ionweave.quantify.scores import poster
+from ionweave.quantify.scores.amounts import calibrate_amounts, left_out_errors
+from ionweave.quantify.scores.gather import score_study
+from ionweave.quantify.scores.precision import Incidence
 from ionweave.reproduce.data import read_data, read_truth_as_anchors
 from ionweave.reproduce.dense_poster import dense_scores
 from ionweave.reproduce.poster import TRUTH
-from ionweave.shared_peptides import poster
-from ionweave.shared_peptides.amounts import calibrate_amounts, left_out_errors
-from ionweave.shared_peptides.gather import score_study
-from ionweave.shared_peptides.precision import Incidence
 from ionweave.simulate.graphs import POSTER, log_of_sums, simulate_graph, table_on
-from ionweave.study.arrays import Floats
-from ionweave.study.graph import ProteinGraph, build_graph
 
 
 def absolute_amounts() -> pd.DataFrame:

@@ -5,17 +5,17 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-
-from harness import DATA, OUT, run_ionweave
 from ionweave.biology.differential import Settings, compare_conditions
 from ionweave.biology.ion_shifts import fit_profiles
-from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.storage import load
 from ionweave.study.design import build_design
-from ionweave.study.differences import Differences
 from ionweave.study.evidence import Evidence
-from ionweave.study.samples import make_sheet
+
+from harness import DATA, OUT, run_ionweave
+from ionweave.data.results.differences import Differences
+from ionweave.data.samples import make_sheet
+from ionweave.mcmc.streams import stream
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.storage import load
 
 KINDS = ("random fifth", "group, modest", "group, large", "all a little", "none")
 PATIENTS = (12, 24, 60)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from harness import OUT, run_ionweave, run_peer
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, Simulation, simulate_study
 
 RECIPES = {

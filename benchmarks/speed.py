@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness import DATA, OUT, Cost, measure, run_ionweave
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 from peers import CALLERS, peer_command
 

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.scores import Scores
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.scores.amounts import calibrate_amounts
 from ionweave.readers.anchors import read_anchors
-from ionweave.report.score_tables import write_amounts
-from ionweave.shared_peptides.amounts import calibrate_amounts
+from ionweave.report.tables.scores import write_amounts
 from ionweave.storage import load, save
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.scores import Scores
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
 from ionweave.quantify.proteins import prepare_packs
 from ionweave.storage import load, save
 

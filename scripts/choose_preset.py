@@ -4,9 +4,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from ionweave.features.run import scan_run
-from ionweave.features.settings import Settings
-from ionweave.launch.logs import log_to
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.features.run import scan_run
+from ionweave.raw.features.settings import Settings
 from ionweave.storage import replacing
 
 if TYPE_CHECKING:

@@ -5,31 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionweave.alignment import options as alignment
-from ionweave.alignment.runs import align_curves
-from ionweave.biology.prediction.search import make_regression, search
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.metaproteins.chain import sample_metaproteins
-from ionweave.latent.metaproteins.options import PRESETS
-from ionweave.latent.metaproteins.problem import make_problem
-from ionweave.linking.extract import extract_run
-from ionweave.linking.link import link_features
+from ionweave.data.graph import build_graph
+from ionweave.data.raw.scans import Features, Identifications, MassTolerance, ScannedRun
+from ionweave.data.study import Study
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.drift import correct_drift
-from ionweave.peak_shapes.injections import Injections
-from ionweave.peak_shapes.options import Options
-from ionweave.peak_shapes.summary import fit_areas
-from ionweave.shared_peptides.gather import score_study
+from ionweave.metaproteins.chain import sample_metaproteins
+from ionweave.metaproteins.options import PRESETS
+from ionweave.metaproteins.problem import make_problem
+from ionweave.normalize.drift.correction import correct_drift
+from ionweave.prediction.search import make_regression, search
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.scores.gather import score_study
+from ionweave.raw.alignment import options as alignment
+from ionweave.raw.alignment.runs import align_curves
+from ionweave.raw.linking.extract import extract_run
+from ionweave.raw.linking.link import link_features
+from ionweave.raw.peaks.injections import Injections
+from ionweave.raw.peaks.options import Options
+from ionweave.raw.peaks.summary import fit_areas
 from ionweave.simulate import scans
 from ionweave.simulate.chromatograms import Grid, simulate_chromatograms
 from ionweave.simulate.peptides import Recipe, simulate_study
 from ionweave.simulate.spectra import simulate_scans
 from ionweave.simulate.warps import Distortion, distort, peak_curve
-from ionweave.study.graph import build_graph
-from ionweave.study.scans import Features, Identifications, MassTolerance, ScannedRun
-from ionweave.study.study import Study
 
 
 def latent_models() -> None:

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.alignment.record import Alignment
-from ionweave.features.store import read_scans
-from ionweave.launch.logs import log_to
-from ionweave.linking.extract import extract_run
-from ionweave.linking.records import Targets
+from ionweave.data.raw.scans import ScannedRun
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.record import Alignment
+from ionweave.raw.features.store import read_scans
+from ionweave.raw.linking.extract import extract_run
+from ionweave.raw.linking.records import Targets
 from ionweave.storage import load, save
-from ionweave.study.scans import ScannedRun
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

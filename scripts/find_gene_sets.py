@@ -4,17 +4,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.biology.markers.enrichment import find_enrichment
-from ionweave.latent.metaproteins.handover import grouping
-from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.launch.logs import log_to
+from ionweave.data.errors import InputError
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.markers import Enrichment
+from ionweave.data.study import Study
+from ionweave.markers.enrichment import find_enrichment
+from ionweave.metaproteins.handover import grouping
+from ionweave.metaproteins.summary import Metaproteins
+from ionweave.pipeline.logs import log_to
 from ionweave.readers.gmt import read_gene_sets
-from ionweave.report.marker_tables import write_gene_set_controls, write_gene_sets
+from ionweave.report.tables.markers import write_gene_set_controls, write_gene_sets
 from ionweave.storage import load, save
-from ionweave.study.errors import InputError
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.markers import Enrichment
-from ionweave.study.study import Study
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.biology.markers.stage import Rivals, find_markers
-from ionweave.biology.markers.summaries import razor_graph
-from ionweave.latent.packs import modelled_data
-from ionweave.launch.logs import log_to
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.grouping import Profiles
+from ionweave.data.results.markers import Discordance
+from ionweave.markers.stage import Rivals, find_markers
+from ionweave.markers.summaries import razor_graph
 from ionweave.mcmc.draws import blocks, open_draws
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.protein_table import draw_gaps
-from ionweave.report.marker_tables import write_comparison, write_markers
-from ionweave.shared_peptides.comparators import top_peptides
+from ionweave.quantify.scores.comparators import top_peptides
+from ionweave.report.tables.markers import write_comparison, write_markers
 from ionweave.storage import load, save
-from ionweave.study.abundances import Abundances
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.grouping import Profiles
-from ionweave.study.markers import Discordance
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -31,8 +31,8 @@ table, batch = modelled_data(study, params.batch_means)
 sheet, latent, dominant = study.sheet, {}, {}
 
 if given.metaproteins:
-    from ionweave.latent.metaproteins.handover import latent_profiles  # brings in Numba
-    from ionweave.latent.metaproteins.summary import Metaproteins
+    from ionweave.metaproteins.handover import latent_profiles  # brings in Numba
+    from ionweave.metaproteins.summary import Metaproteins
 
     with open_draws(given.metaprotein_draws[0]) as stored:
         latent = latent_profiles(load(given.metaproteins[0], Metaproteins), stored.variables["profile"][...])

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.shared_peptides.packs import fit_pack, split_pack, whole_pack
+from ionweave.data.graph import build_graph
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.scores.packs import fit_pack, split_pack, whole_pack
 from ionweave.storage import load, save
-from ionweave.study.graph import build_graph
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.alignment.record import Alignment
-from ionweave.launch.logs import log_to
-from ionweave.linking.gather import Fraction, gather_ions
-from ionweave.linking.records import Peaks, Targets
+from ionweave.data.raw.chromatograms import Areas
+from ionweave.data.raw.scans import ScannedRun
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.record import Alignment
+from ionweave.raw.linking.gather import Fraction, gather_ions
+from ionweave.raw.linking.records import Peaks, Targets
 from ionweave.readers.load import study_from_scans
-from ionweave.readers.sample_sheet import read_sheet
-from ionweave.report.alignment_tables import write_run_measures
+from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.report.raw_account import describe_run, make_account, pooled_warnings
-from ionweave.report.tables import write_ions
-from ionweave.report.tsv import write_tsv
+from ionweave.report.tables.alignment import write_run_measures
+from ionweave.report.tables.proteins import write_ions
+from ionweave.report.tables.tsv import write_tsv
 from ionweave.report.wording import alignment_warnings
 from ionweave.storage import load, save
-from ionweave.study.chromatograms import Areas
-from ionweave.study.scans import ScannedRun
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.biology.markers.discordance import find_discordance
-from ionweave.latent.metaproteins.handover import grouping, memberships
-from ionweave.latent.metaproteins.matching import match_chains
-from ionweave.latent.metaproteins.problem import Problem
-from ionweave.latent.metaproteins.summary import pool_metaproteins
-from ionweave.launch.logs import log_to
+from ionweave.markers.discordance import find_discordance
 from ionweave.mcmc.diagnostics import Convergence, convergence
 from ionweave.mcmc.draws import create_draws
 from ionweave.mcmc.driver import Chain
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.report import marker_tables
-from ionweave.report import metaprotein_tables as tables
+from ionweave.metaproteins.handover import grouping, memberships
+from ionweave.metaproteins.matching import match_chains
+from ionweave.metaproteins.problem import Problem
+from ionweave.metaproteins.summary import pool_metaproteins
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.report.tables import markers as marker_tables
+from ionweave.report.tables import metaproteins as tables
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:

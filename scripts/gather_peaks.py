@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain
-from ionweave.peak_shapes.chain import kept_cells
-from ionweave.peak_shapes.model import Problem
-from ionweave.peak_shapes.record import Effect, FittedPeak, PeakFits, example_peaks, mixed_effects
-from ionweave.peak_shapes.summary import Prepared, enter_areas
-from ionweave.report.peak_tables import write_peak_draws
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.peaks.record import Effect, FittedPeak, PeakFits, example_peaks, mixed_effects
+from ionweave.raw.peaks.sampler.chain import kept_cells
+from ionweave.raw.peaks.sampler.model import Problem
+from ionweave.raw.peaks.summary import Prepared, enter_areas
+from ionweave.report.tables.peaks import write_peak_draws
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.latent.pool import Pooled, join_blocks, widen
-from ionweave.launch.logs import log_to
+from ionweave.data.graph import ProteinGraph, needed_proteins
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.draws import create_draws
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.report.h5ad import write_h5ad
-from ionweave.report.msstats import write_msstats
-from ionweave.report.tables import write_matrix, write_proteins_long, write_support
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.pool import Pooled, join_blocks, widen
+from ionweave.report.tables.h5ad import write_h5ad
+from ionweave.report.tables.msstats import write_msstats
+from ionweave.report.tables.proteins import write_matrix, write_proteins_long, write_support
 from ionweave.storage import load, save
-from ionweave.study.graph import ProteinGraph, needed_proteins
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

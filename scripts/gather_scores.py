@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.data.graph import ProteinGraph
 from ionweave.differential.contrasts import condition_pairs
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.report.score_tables import write_outliers, write_score_differences, write_scores
-from ionweave.shared_peptides.differences import score_difference
-from ionweave.shared_peptides.gather import gather_scores
-from ionweave.shared_peptides.packs import Fit, PackScores
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.scores.differences import score_difference
+from ionweave.quantify.scores.gather import gather_scores
+from ionweave.quantify.scores.packs import Fit, PackScores
+from ionweave.report.tables.scores import write_outliers, write_score_differences, write_scores
 from ionweave.storage import load, save
-from ionweave.study.graph import ProteinGraph
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

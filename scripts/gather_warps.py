@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.alignment.problem import Prepared
-from ionweave.alignment.summary import pool_warps, register_curves
-from ionweave.launch.logs import log_to
+from ionweave.data.names import file_names
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.driver import Chain
-from ionweave.report.alignment_tables import (
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.problem import Prepared
+from ionweave.raw.alignment.summary import pool_warps, register_curves
+from ionweave.report.tables.alignment import (
     run_measures,
     write_run_measures,
     write_trafoxml,
@@ -18,7 +19,6 @@ from ionweave.report.alignment_tables import (
     write_warps,
 )
 from ionweave.storage import load, replacing, save
-from ionweave.study.names import file_names
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.alignment.record import Alignment
-from ionweave.launch.logs import log_to
-from ionweave.linking.link import link_features
+from ionweave.data.raw.scans import ScannedRun
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.record import Alignment
+from ionweave.raw.linking.link import link_features
 from ionweave.storage import load, save
-from ionweave.study.scans import ScannedRun
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,12 +4,12 @@ import json
 import sys
 
 from ionweave import __version__
-from ionweave.latent.metaproteins.chain import plan_schedule, sample_metaproteins
-from ionweave.latent.metaproteins.problem import Problem
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
+from ionweave.metaproteins.chain import plan_schedule, sample_metaproteins
+from ionweave.metaproteins.problem import Problem
 from ionweave.storage import checksum, load, save
 
 job = json.loads(sys.argv[1])

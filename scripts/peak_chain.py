@@ -11,9 +11,9 @@ from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Schedule, print_progress
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
-from ionweave.peak_shapes.chain import sample_peaks
-from ionweave.peak_shapes.model import Problem
-from ionweave.peak_shapes.summary import Prepared
+from ionweave.raw.peaks.sampler.chain import sample_peaks
+from ionweave.raw.peaks.sampler.model import Problem
+from ionweave.raw.peaks.summary import Prepared
 from ionweave.storage import checksum, load, replacing, save
 
 job = json.loads(sys.argv[1])

@@ -3,17 +3,17 @@
 from typing import TYPE_CHECKING
 
 from ionweave import __version__
+from ionweave.data.graph import ProteinGraph
 from ionweave.latent.block import Block, Calibration
-from ionweave.latent.chain import sample_block
-from ionweave.latent.laggards import LONGER_THIN, diagnose, resample_laggards
-from ionweave.latent.pool import pool_block
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.draws import draws_to_store
 from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.chain import sample_block
+from ionweave.quantify.pool import pool_block
+from ionweave.quantify.resampling import LONGER_THIN, diagnose, resample_laggards
 from ionweave.storage import checksum, load, save
-from ionweave.study.graph import ProteinGraph
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

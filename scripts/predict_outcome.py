@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.biology.prediction.model import MODEL_VERSION, NoPredictor
-from ionweave.biology.prediction.panel import Settings
-from ionweave.biology.prediction.stage import predict_outcome
-from ionweave.launch.logs import log_to
-from ionweave.normalization.blind import without_drift
-from ionweave.report import prediction_tables as tables
+from ionweave.data.study import Study
+from ionweave.normalize.blind import without_drift
+from ionweave.pipeline.logs import log_to
+from ionweave.prediction.model import MODEL_VERSION, NoPredictor
+from ionweave.prediction.panel import Settings
+from ionweave.prediction.stage import predict_outcome
+from ionweave.report.tables import prediction as tables
 from ionweave.storage import load, save
-from ionweave.study.study import Study
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

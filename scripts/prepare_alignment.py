@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.alignment.options import Options
-from ionweave.alignment.problem import prepare
-from ionweave.alignment.runs import as_curves
-from ionweave.launch.logs import log_to
+from ionweave.data.raw.scans import ScannedRun
 from ionweave.mcmc.streams import stream
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.options import Options
+from ionweave.raw.alignment.problem import prepare
+from ionweave.raw.alignment.runs import as_curves
 from ionweave.storage import load, save
-from ionweave.study.scans import ScannedRun
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

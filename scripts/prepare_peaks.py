@@ -3,18 +3,18 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.alignment.record import Alignment
-from ionweave.launch.logs import log_to
-from ionweave.linking.gather import Fraction, present_cells
-from ionweave.linking.records import Peaks, Targets
-from ionweave.peak_shapes.chain import MOST_KEPT_CELLS
-from ionweave.peak_shapes.gprm import regress_areas
-from ionweave.peak_shapes.injections import injections
-from ionweave.peak_shapes.options import choose_options
-from ionweave.peak_shapes.summary import Prepared, problems, unfitted_areas
-from ionweave.readers.sample_sheet import read_sheet
+from ionweave.data.raw.chromatograms import Chromatograms
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.record import Alignment
+from ionweave.raw.linking.gather import Fraction, present_cells
+from ionweave.raw.linking.records import Peaks, Targets
+from ionweave.raw.peaks.gprm import regress_areas
+from ionweave.raw.peaks.injections import injections
+from ionweave.raw.peaks.options import choose_options
+from ionweave.raw.peaks.sampler.chain import MOST_KEPT_CELLS
+from ionweave.raw.peaks.summary import Prepared, problems, unfitted_areas
+from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.storage import load, save
-from ionweave.study.chromatograms import Chromatograms
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

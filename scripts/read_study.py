@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
+from ionweave.pipeline.logs import log_to
 from ionweave.readers.load import load_study
-from ionweave.report.tables import write_ions
+from ionweave.report.tables.proteins import write_ions
 from ionweave.storage import save
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.launch.provenance import write_provenance, write_settings
+from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.provenance import write_provenance, write_settings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

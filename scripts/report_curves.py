@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.alignment.problem import Prepared
-from ionweave.alignment.record import Alignment, Registered
-from ionweave.launch.logs import log_to
-from ionweave.launch.provenance import write_provenance
 from ionweave.mcmc.diagnostics import Convergence, summarise
-from ionweave.report.alignment_section import alignment_section
-from ionweave.report.alignment_tables import write_registered
+from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.provenance import write_provenance
+from ionweave.raw.alignment.problem import Prepared
+from ionweave.raw.alignment.record import Alignment, Registered
 from ionweave.report.frame import render
-from ionweave.report.tables import write_diagnostics
+from ionweave.report.sections.alignment import alignment_section
+from ionweave.report.tables.alignment import write_registered
+from ionweave.report.tables.proteins import write_diagnostics
 from ionweave.report.wording import PARAMETERS, alignment_warnings
 from ionweave.storage import load, replacing
 

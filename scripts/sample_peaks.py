@@ -3,8 +3,8 @@
 import json
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.launch.mpi import run_on_ranks
+from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.mpi import run_on_ranks
 from ionweave.project import ROOT
 
 if TYPE_CHECKING:

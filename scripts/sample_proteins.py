@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from ionweave import __version__
 from ionweave.latent.block import Block, Calibration
-from ionweave.latent.chain import plan_schedule, sample_block
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.streams import stream
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.chain import plan_schedule, sample_block
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:

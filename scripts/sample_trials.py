@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.streams import stream
+from ionweave.pipeline.logs import log_to
 from ionweave.reproduce.experiments import trials
 from ionweave.reproduce.trial import CaseChains
 from ionweave.storage import save

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from ionweave import __version__
-from ionweave.alignment.chain import sample_warps
-from ionweave.alignment.problem import Prepared
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule, print_progress
 from ionweave.mcmc.streams import stream
+from ionweave.pipeline.logs import log_to
+from ionweave.raw.alignment.problem import Prepared
+from ionweave.raw.alignment.sampler.chain import sample_warps
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.normalization.stage import normalize
-from ionweave.report.drift_tables import write_drift, write_measures
-from ionweave.report.tables import write_ions
+from ionweave.data.study import Study
+from ionweave.normalize.stage import normalize
+from ionweave.pipeline.logs import log_to
+from ionweave.report.tables.drift import write_drift, write_measures
+from ionweave.report.tables.proteins import write_ions
 from ionweave.storage import load, save
-from ionweave.study.study import Study
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

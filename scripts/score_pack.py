@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
-from ionweave.shared_peptides.packs import Fit, Pack, score_pack
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.scores.packs import Fit, Pack, score_pack
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from ionweave.latent.block import Calibration
-from ionweave.latent.metaproteins.options import choose_options
-from ionweave.latent.metaproteins.problem import make_problem
-from ionweave.latent.packs import modelled_data
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.metaproteins.options import choose_options
+from ionweave.metaproteins.problem import make_problem
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.quantify.packs import modelled_data
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:

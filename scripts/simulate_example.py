@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ionweave.features.writing import write_idxml, write_mzml
+from ionweave.data.settings.text import read_settings
 from ionweave.mcmc.streams import stream
 from ionweave.project import ROOT
-from ionweave.report.tables import write_sheet
-from ionweave.report.tsv import write_tsv
+from ionweave.raw.features.writing import write_idxml, write_mzml
+from ionweave.report.tables.proteins import write_sheet
+from ionweave.report.tables.tsv import write_tsv
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
-from ionweave.study.settings_text import read_settings
 
 SEED = 1
 

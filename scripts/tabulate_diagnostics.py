@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.launch.logs import log_to
 from ionweave.mcmc.diagnostics import Convergence, summarise
-from ionweave.report.tables import write_diagnostics
+from ionweave.pipeline.logs import log_to
+from ionweave.report.tables.proteins import write_diagnostics
 from ionweave.report.wording import PARAMETERS
 from ionweave.storage import load
 

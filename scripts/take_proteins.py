@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
 from ionweave.quantify.protein_table import take_proteins
-from ionweave.report.h5ad import write_h5ad
-from ionweave.report.msstats import write_msstats
-from ionweave.report.tables import write_matrix, write_proteins_long, write_support
+from ionweave.report.tables.h5ad import write_h5ad
+from ionweave.report.tables.msstats import write_msstats
+from ionweave.report.tables.proteins import write_matrix, write_proteins_long, write_support
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:

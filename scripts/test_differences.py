@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.data.features import Features
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.annotation import annotate
 from ionweave.differential.design import configured_design
 from ionweave.differential.stage import configured_settings, find_differences
-from ionweave.launch.logs import log_to
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.report.difference_tables import write_differences, write_terms
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.pipeline.logs import log_to
+from ionweave.report.tables.differences import write_differences, write_terms
 from ionweave.storage import load, save
-from ionweave.study.annotation import annotate
-from ionweave.study.features import Features
-from ionweave.study.graph import ProteinGraph
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

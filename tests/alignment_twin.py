@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 from scipy.interpolate import BSpline
 
-from ionweave.alignment.model import (
+from ionweave.raw.alignment.sampler.model import (
     FIRMNESS_SHAPE,
     LANDMARK_DF,
     MOST_SMOOTHNESS,

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from ionweave.biology.markers.discriminants import pooled_auc
-from ionweave.biology.prediction.panel import Settings
-from ionweave.biology.prediction.stage import predict_outcome
+from ionweave.markers.discriminants import pooled_auc
 from ionweave.mcmc.streams import stream
+from ionweave.prediction.panel import Settings
+from ionweave.prediction.stage import predict_outcome
 from ionweave.simulate.cohorts import Laboratory, make_population, simulate_cohort
 
 QUICK = Settings(folds=5, permutations=0, sweeps=50)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionweave.linking.fraction import extract_fraction
-from ionweave.linking.gather import gather_ions
+from ionweave.data.raw.scans import Features, Identifications, MassTolerance, ScannedRun
+from ionweave.data.raw.warps import Warp
 from ionweave.mcmc.streams import stream
+from ionweave.raw.linking.fraction import extract_fraction
+from ionweave.raw.linking.gather import gather_ions
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
-from ionweave.study.scans import Features, Identifications, MassTolerance, ScannedRun
-from ionweave.study.warps import Warp
 
 TOLERANCE = MassTolerance(8.0, 0.0)
 WIDTH = 9.0

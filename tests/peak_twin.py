@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 
 from ionweave.mcmc.streams import stream
-from ionweave.peak_shapes.curve_fit import _linearise
-from ionweave.peak_shapes.model import Block, Common, Local, Prior, Sites, Traces
-from ionweave.peak_shapes.options import PRESETS
+from ionweave.raw.peaks.curve_fit import _linearise
+from ionweave.raw.peaks.options import PRESETS
+from ionweave.raw.peaks.sampler.model import Block, Common, Local, Prior, Sites, Traces
 
 ORDER, BATCH = np.array([1.0, 2, 5, 6, 7]), np.array([0, 0, 0, 1, 1])
 RUN, FIRST = np.array([0, 1, 2, 4, 1, 2, 3]), np.array([0, 4, 7])

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.data.graph import build_graph
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.differences import Differences, Effects
+from ionweave.data.settings.config import resolve_config
+from ionweave.data.study import Study
 from ionweave.differential.contrasts import condition_pairs
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
-from ionweave.normalization.scaling import ScaledStudy
+from ionweave.normalize.scaling import ScaledStudy
 from ionweave.report.page import Results, render_page
-from ionweave.study.abundances import Abundances
-from ionweave.study.config import resolve_config
-from ionweave.study.differences import Differences, Effects
-from ionweave.study.graph import build_graph
-from ionweave.study.study import Study
 from studies import sheet_of, table_of
 
 

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ionweave.data.features import plain_features
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import make_sheet
+from ionweave.data.study import Study
 from ionweave.differential.design import build_design
 from ionweave.differential.stage import Settings, find_differences
 from ionweave.mcmc.driver import Schedule
-from ionweave.normalization.scaling import scale_study
+from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.proteins import quantify_proteins
-from ionweave.study.features import plain_features
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import make_sheet
-from ionweave.study.study import Study
 
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="../shared/data is not here")

@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ionweave.data.settings.config import default_config
 from ionweave.differential.design import build_design
 from ionweave.readers.load import load_study
-from ionweave.readers.raw_files import by_fraction, find_raw_runs
-from ionweave.readers.sample_sheet import read_sheet
-from ionweave.report.tables import write_plain_table, write_sheet
-from ionweave.study.config import default_config
+from ionweave.readers.sheets.raw_files import by_fraction, find_raw_runs
+from ionweave.readers.sheets.sample_sheet import read_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from studies import compare, fit_proteins, ions_of, sheet_of
 
 

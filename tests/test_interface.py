@@ -11,14 +11,14 @@ import pandas as pd
 import pytest
 
 from ionweave import api
-from ionweave.biology.prediction.model import MODEL_VERSION
 from ionweave.cli import main
-from ionweave.launch import provenance
-from ionweave.launch.results import possible_results
+from ionweave.data.settings.config import resolve_recorded_config
 from ionweave.mcmc import draws
+from ionweave.pipeline import provenance
+from ionweave.pipeline.results import possible_results
+from ionweave.prediction.model import MODEL_VERSION
 from ionweave.project import ROOT
-from ionweave.report import h5ad
-from ionweave.study.config import resolve_recorded_config
+from ionweave.report.tables import h5ad
 from promises import PROMISED, STORED, lost_columns
 
 VERSIONS = {

@@ -6,15 +6,16 @@ from pathlib import Path
 import ionweave
 
 LAYERS = [
-    {"project", "study"},
+    {"project", "data"},
     {"storage"},
     {"mcmc"},
-    {"readers", "features", "alignment", "linking", "peak_shapes", "simulate"}
-    | {"normalization", "latent", "biology", "shared_peptides", "differential"},
-    {"quantify"},
+    {"latent"},
+    {"readers", "raw", "normalize", "quantify", "differential", "metaproteins", "markers", "prediction"}
+    | {"simulate"},
     {"report"},
-    {"launch", "reproduce"},
-    {"cli", "api"},
+    {"pipeline", "reproduce"},
+    {"cli"},
+    {"api"},
 ]
 
 

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from ionweave.launch.results import CURVE_FILES, possible_results
+from ionweave.data.settings.config import default_config
+from ionweave.pipeline.results import CURVE_FILES, possible_results
 from ionweave.project import ROOT
-from ionweave.study.config import default_config
 from promises import PROMISED
 
 DOCS = sorted((ROOT / "docs").glob("*.md"))

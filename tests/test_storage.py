@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.typing import NDArray
 
+from ionweave.data.errors import InputError
 from ionweave.storage import load, replacing, save
-from ionweave.study.errors import InputError
 
 AWKWARD = ["", ".", "a/b", "nul\0", "line\nbreak", "β-カゼイン🧬", "\udcff", "NaN"]
 

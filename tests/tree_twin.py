@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from ionweave.latent.tree.coalescent import ROOT_VARIANCE, Tree
+from ionweave.metaproteins.tree.coalescent import ROOT_VARIANCE, Tree
 
 
 def draw_tree(leaves, rng):

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from ionweave import __version__
-from ionweave.launch.raw_input import stamp
+from ionweave.pipeline.raw_input import stamp
 
 
 include: "rules/interpreter.smk"

@@ -11,17 +11,17 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from ionweave.launch import intake, running
-from ionweave.launch.failures import WorkflowFailure
-from ionweave.launch.frames import Table, as_files
-from ionweave.launch.repeat import read_record
-from ionweave.launch.validation import check_inputs
+from ionweave.cli import intake, running
+from ionweave.cli.frames import Table, as_files
+from ionweave.cli.repeat import read_record
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing
+from ionweave.data.settings.config import resolve_config
 from ionweave.mcmc.draws import open_draws
+from ionweave.pipeline.failures import WorkflowFailure
+from ionweave.pipeline.validation import check_inputs
 from ionweave.readers.load import load_study
-from ionweave.report.tsv import original_text
-from ionweave.study.config import resolve_config
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing
+from ionweave.report.tables.tsv import original_text
 
 __all__ = ["Draws", "InputError", "Results", "Table", "WorkflowFailure", "fit", "open_results", "read_table"]
 

@@ -19,7 +19,7 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 import h5py
 import numpy as np
 
-from ionweave.study.errors import InputError
+from ionweave.data.errors import InputError
 
 T = TypeVar("T")
 

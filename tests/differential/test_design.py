@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from ionweave.data.errors import InputError
+from ionweave.data.samples import make_sheet
 from ionweave.differential.design import build_design
-from ionweave.study.errors import InputError
-from ionweave.study.samples import make_sheet
 
 
 def build(condition, formula=None, contrasts=None, named=None, **columns):

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from ionweave.data.samples import indicators
 from ionweave.differential import fit
 from ionweave.differential.design import build_design
 from ionweave.differential.model import Settings, fit_model
-from ionweave.study.samples import indicators
 from studies import differences_of, features_of, sheet_of
 
 PLAIN = {"recentre": False, "shared_variation": False, "run_weights": False, "trend": False}

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ionweave.data.results.differences import FLAGS
 from ionweave.mcmc.streams import stream
 from ionweave.simulate.peptides import Recipe, simulate_study
-from ionweave.study.differences import FLAGS
 from studies import compare, differences_of, fit_proteins, ions_of, sheet_of, with_ions
 
 PROTEINS, CHANGED = 300, 40

@@ -5,9 +5,11 @@ import pytest
 from scipy import integrate, stats
 
 import latent_twin as twin
-from ionweave.latent import detection, jumps, membership, noise, profiles, ridges
+from ionweave.latent import detection, membership, noise, profiles
 from ionweave.latent.model import NOISE, Observations
-from ionweave.latent.profile_prior import independent_prior
+from ionweave.metaproteins.sampler import ridges
+from ionweave.metaproteins.sampler.profile_prior import independent_prior
+from ionweave.quantify import jumps
 
 FALSE_ALARM = 1e-4
 DRAWS = 4000

@@ -3,8 +3,8 @@ import h5py
 import numpy as np
 import pytest
 
+from ionweave.data.errors import InputError
 from ionweave.mcmc.draws import FORMAT_VERSION, blocks, create_draws, draws_to_store, open_draws
-from ionweave.study.errors import InputError
 
 COORDS = {"protein": ["P1;P2", "β-casein", "007", "NA", "a/b"], "sample": ["1", "2"]}
 VARIABLES = {"abundance": ("protein", "sample"), "noise": ()}

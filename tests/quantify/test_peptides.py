@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ionweave.data.graph import build_graph, razor_edges
+from ionweave.data.results.differences import FLAGS
 from ionweave.quantify.peptides import merge_charges
-from ionweave.study.differences import FLAGS
-from ionweave.study.graph import build_graph, razor_edges
 from studies import compare, fit_proteins, ions_of, sheet_of, table_of, with_ions
 
 

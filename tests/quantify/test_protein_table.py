@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from ionweave.data.study import Study
 from ionweave.quantify.protein_table import take_proteins
-from ionweave.study.study import Study
 from studies import compare, sheet_of, table_of
 
 SHEET = sheet_of(condition="aaaabbbb")

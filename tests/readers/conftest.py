@@ -1,8 +1,8 @@
 import pytest
 
+from ionweave.data.errors import InputError
+from ionweave.data.settings.config import complete_config
 from ionweave.readers.load import load_study
-from ionweave.study.config import complete_config
-from ionweave.study.errors import InputError
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from ionweave.data.errors import InputError
+from ionweave.data.graph import build_graph
 from ionweave.readers.anchors import read_anchors
-from ionweave.study.errors import InputError
-from ionweave.study.graph import build_graph
 
 IONS = "ion\tproteins\ta\tb\n1\tsp|P1|X\t900\t900\n2\tP2\t900\t\n3\tP3;P4\t900\t900\n"
 THREE = "protein\tamount\nP1\t1\nP2\t2\nP3\t4\n"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ionweave.data.errors import InputError
 from ionweave.readers.curves import read_curves
-from ionweave.study.errors import InputError
 
 ROWS = [f"{k / 2}\t{k * k}\t0" for k in range(12)]
 

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.parquet
 import pytest
 
+from ionweave.data.errors import InputError
 from ionweave.readers.load import load_study
-from ionweave.study.errors import InputError
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data" / "formats"
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public data sets are not in ../shared/data")

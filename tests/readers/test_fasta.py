@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from ionweave.study.sequences import bare_sequence, observable_peptides
+from ionweave.data.sequences import bare_sequence, observable_peptides
 
 FASTA = """\
 >sp|P1|ONE_HUMAN First; with a remark

@@ -5,8 +5,8 @@ import gzip
 import pytest
 
 from ionweave.cli import main
+from ionweave.data.errors import InputError
 from ionweave.readers.gmt import read_gene_sets, read_gmt
-from ionweave.study.errors import InputError
 
 TEXT = "acute phase\thttp://x\tCRP\tALB\n\nß, other\t\tALB\tAPOE\n"
 FASTA = ">sp|P02768|ALBU_HUMAN Albumin OS=Homo sapiens GN=ALB PE=1\nMK\n>sp|P02741|CRP_HUMAN GN=CRP\nMR\n"

@@ -8,10 +8,10 @@ import zipfile
 
 import pytest
 
-from ionweave.readers.sample_sheet import read_sheet
-from ionweave.readers.unpacking import read_blocks
-from ionweave.study import limits
-from ionweave.study.errors import InputError
+from ionweave.data import limits
+from ionweave.data.errors import InputError
+from ionweave.readers.sheets.sample_sheet import read_sheet
+from ionweave.readers.text.unpacking import read_blocks
 from workbooks import workbook
 
 ROWS = b"x\t100\t200\n" * 20_000

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ionweave.study.config import resolve_config
+from ionweave.data.settings.config import resolve_config
 
 LONG = "Seq,z,Acc,File,Group,Area,FDR,Time\nAK,2,P1,a,x,128,0,2\nAK,3,P1,b,y,256,0,3\nCK,2,P1,b,y,256,0.5,3\n"
 WIDE = "Seq,Acc,Mass,Area (a),Area (b)\nAK,P1,217.1,128,256\n"

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 
 import format_writers as write
 from ionweave.cli import main
-from ionweave.launch.account import describe_table
-from ionweave.readers import header
+from ionweave.cli.account import describe_table
 from ionweave.readers.load import load_study, study_sheet, table_level
+from ionweave.readers.text import header
 from workbooks import workbook
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data"

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ionweave.report.h5ad import write_h5ad
-from ionweave.report.msstats import write_msstats
-from ionweave.study.abundances import Abundances
-from ionweave.study.graph import build_graph
+from ionweave.data.graph import build_graph
+from ionweave.data.results.abundances import Abundances
+from ionweave.report.tables.h5ad import write_h5ad
+from ionweave.report.tables.msstats import write_msstats
 from studies import sheet_of, table_of
 
 GRAPH = build_graph(table_of(np.ones((3, 6)), ["=1+1", "=1+1", "β/γ"]))

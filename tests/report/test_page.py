@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from ionweave.biology.prediction.record import AssayPeptide, Prediction, Predictor, Roc
+from ionweave.data.results.markers import Markers
 from ionweave.mcmc.diagnostics import Convergence
-from ionweave.report import explorer
-from ionweave.study.markers import Markers
+from ionweave.prediction.record import AssayPeptide, Prediction, Predictor, Roc
+from ionweave.report.sections import explorer
 from report_results import data_of, made_up, page_of
 
 PROTEINS = [f"P{k}" for k in range(60)]

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from ionweave.report import tsv
+from ionweave.report.tables import tsv
 
 
 def written(path, columns):

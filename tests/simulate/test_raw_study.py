@@ -6,8 +6,8 @@ import numpy as np
 import pyopenms as oms
 import pytest
 
-from ionweave.features.writing import write_idxml, write_mzml
 from ionweave.mcmc.streams import stream
+from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 

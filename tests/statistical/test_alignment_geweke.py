@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import alignment_twin as twin
-from ionweave.alignment import sweep as sweeping
+from ionweave.raw.alignment.sampler import sweep as sweeping
 
 FALSE_ALARM = 1e-3
 CHAINS, SWEEPS = 300, 12

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ionweave.latent.metaproteins.chain import sample_metaproteins
-from ionweave.latent.metaproteins.matching import match_chains
-from ionweave.latent.metaproteins.options import choose_options
-from ionweave.latent.metaproteins.summary import pool_metaproteins
+from ionweave.data.samples import indicators
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.metaproteins.chain import sample_metaproteins
+from ionweave.metaproteins.matching import match_chains
+from ionweave.metaproteins.options import choose_options
+from ionweave.metaproteins.summary import pool_metaproteins
 from ionweave.reproduce.trial import prepare
 from ionweave.simulate.latent import Size, protein_name, viral_study
-from ionweave.study.samples import indicators
 
 
 def fitted(seed):

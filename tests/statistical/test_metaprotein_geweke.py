@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import metaprotein_twin as twin
-from ionweave.latent import sweep as sweeping
+from ionweave.metaproteins.sampler import sweep as sweeping
 
 FALSE_ALARM = 1e-3
 SWEEPS = 6000

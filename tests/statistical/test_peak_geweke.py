@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import peak_twin as twin
-from ionweave.peak_shapes import moves
-from ionweave.peak_shapes.shapes import fitted_heights
-from ionweave.peak_shapes.sweep import Part, sweep
+from ionweave.raw.peaks.sampler import moves
+from ionweave.raw.peaks.sampler.sweep import Part, sweep
+from ionweave.raw.peaks.shapes import fitted_heights
 
 SWEEPS = 10
 FALSE_ALARMS = 0.001

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from ionweave.biology.prediction import search as model
-from ionweave.biology.prediction.search import EMPTY, FILLED, SLOTS, STRONG_SD, WEAK_SD, State
 from ionweave.mcmc.streams import stream
+from ionweave.prediction import search as model
+from ionweave.prediction.search import EMPTY, FILLED, SLOTS, STRONG_SD, WEAK_SD, State
 
 
 def small_problem(rng, rows=14, columns=4):

@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 import tree_twin
-from ionweave.latent.tree.coalescent import ROOT_VARIANCE
-from ionweave.latent.tree.particles import redraw_top
-from ionweave.latent.tree.regraft import regraft
 from ionweave.mcmc.ranks import ALONE
+from ionweave.metaproteins.tree.coalescent import ROOT_VARIANCE
+from ionweave.metaproteins.tree.particles import redraw_top
+from ionweave.metaproteins.tree.regraft import regraft
 
 LEAVES = np.array([[0.9, -0.3, 1.2], [0.2, 0.4, 1.5], [-0.6, 0.8, 0.1], [0.5, -0.9, -0.4]])
 

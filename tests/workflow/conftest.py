@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 
 HOSTILE_PROTEIN = "<script>alert(1)</script>"

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from ionweave.launch.progress import Progress
-from ionweave.launch.snakemake_process import only_run_in
+from ionweave.pipeline.progress import Progress
+from ionweave.pipeline.snakemake_process import only_run_in
 from ionweave.storage import remove_unfinished, replacing
 
 

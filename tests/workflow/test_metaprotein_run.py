@@ -11,7 +11,7 @@ import pytest
 
 from ionweave.cli import main
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 from promises import lost_columns
 

@@ -13,9 +13,9 @@ import pyopenms
 import pytest
 
 from ionweave.cli import main
-from ionweave.features.writing import write_idxml, write_mzml
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_sheet
+from ionweave.raw.features.writing import write_idxml, write_mzml
+from ionweave.report.tables.proteins import write_sheet
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 from ionweave.simulate.warps import Distortion, distort, peak_curve

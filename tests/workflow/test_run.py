@@ -18,8 +18,8 @@ import pytest
 
 from ionweave import api
 from ionweave.cli import main
+from ionweave.data.settings.config import resolve_config
 from ionweave.project import ROOT
-from ionweave.study.config import resolve_config
 
 TABLES = [
     "ions_raw.tsv",

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from ionweave.alignment.options import choose_options
+from ionweave.raw.alignment.options import choose_options
 
 WARP_SCHEDULE = {key: config["alignment"][key] for key in ("warmup", "draws", "thin")}
 

@@ -6,15 +6,15 @@ import shutil
 from pathlib import Path
 
 from ionweave import __version__
-from ionweave.launch.cluster import load_modules
-from ionweave.launch.mpi import mpi_resources
-from ionweave.launch.outcome import closing_words
-from ionweave.launch.raw_input import check_raw_runs, raw_runs, stamp
-from ionweave.launch.results import TREE_FILES, Plan, remove_outdated
-from ionweave.launch.validation import check_paths, read_plan
-from ionweave.readers.raw_files import by_fraction
-from ionweave.study.config import INPUT_KEYS, complete_config, default_config
-from ionweave.study.errors import InputError
+from ionweave.pipeline.cluster import load_modules
+from ionweave.pipeline.mpi import mpi_resources
+from ionweave.pipeline.outcome import closing_words
+from ionweave.pipeline.raw_input import check_raw_runs, raw_runs, stamp
+from ionweave.pipeline.results import TREE_FILES, Plan, remove_outdated
+from ionweave.pipeline.validation import check_paths, read_plan
+from ionweave.readers.sheets.raw_files import by_fraction
+from ionweave.data.settings.config import INPUT_KEYS, complete_config, default_config
+from ionweave.data.errors import InputError
 
 NO_STUDY = not config  # the rules are still defined, for `snakemake --lint` and `--list-rules`
 try:

@@ -1,6 +1,6 @@
 # From chromatograms to areas with standard errors. raw.smk includes this file.
 
-from ionweave.peak_shapes.options import SAMPLED
+from ionweave.raw.peaks.options import SAMPLED
 
 PEAKS = config["peaks"]
 PEAK_CHAINS = range(PEAKS["chains"] if PEAKS["method"] in SAMPLED else 0)

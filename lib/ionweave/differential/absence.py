@@ -9,7 +9,7 @@ of some groups and in none of the others, and near 0 for one stray value.
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.study.arrays import Floats
+from ionweave.data.arrays import Floats
 
 
 def absence_weight(seen: NDArray[np.bool_], known: NDArray[np.bool_], matrix: Floats) -> Floats:

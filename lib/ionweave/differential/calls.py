@@ -8,11 +8,11 @@ where it is sure of the sign.
 import numpy as np
 from scipy.special import stdtrit
 
+from ionweave.data.arrays import Floats
+from ionweave.data.results.differences import Effects
+from ionweave.data.significance import q_values
 from ionweave.differential.shrink import Posterior
 from ionweave.differential.test import Test
-from ionweave.study.arrays import Floats
-from ionweave.study.differences import Effects
-from ionweave.study.significance import q_values
 
 ALPHA = 0.05
 # Ion currents are not quite proportional to amounts, so a measured log ratio is off by a share of its size.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ionweave.data.arrays import Floats
 from ionweave.differential.fit import Fit
 from ionweave.differential.test import Test, wald_test
-from ionweave.study.arrays import Floats
 
 FEWEST_FEATURES = 50
 LEAST_WIDTH = 0.04  # log2; without it the most precise features would decide alone

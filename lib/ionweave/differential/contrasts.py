@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from ionweave.data.arrays import Floats
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing, suggestion
 from ionweave.differential.matrix import Matrix
 from ionweave.differential.variables import Categories
-from ionweave.study.arrays import Floats
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing, suggestion
 
 MOST_CONDITIONS_FOR_ALL_PAIRS = 10
 _LEVEL = re.compile(r"`([^`]*)`|([\w.]+)\[([^\]]*)\]|([\w.]+)")

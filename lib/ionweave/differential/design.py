@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.errors import InputError
+from ionweave.data.names import counted, listing
+from ionweave.data.samples import SampleSheet, check_replicates, codes
 from ionweave.differential.contrasts import condition_pairs, contrast_weights
 from ionweave.differential.formula import Formula, parse_formula, write_term
 from ionweave.differential.terms import CONDITION, Terms, choose_terms
 from ionweave.differential.variables import Categories, Sheet
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.errors import InputError
-from ionweave.study.names import counted, listing
-from ionweave.study.samples import SampleSheet, check_replicates, codes
 
 KEEP_BATCHES = "The setting proteins.batch_means=false keeps the differences between batches in the matrix."
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
+from ionweave.data.arrays import Floats, Integers
 from ionweave.differential.test import Test
-from ionweave.study.arrays import Floats, Integers
 
 FEWEST_PEPTIDES = 3  # of a feature from which the typical excess is learned
 CHUNK = 2_000_000  # cells × columns at a time

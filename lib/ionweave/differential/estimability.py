@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.names import listing
 from ionweave.differential.formula import Term, write_term
 from ionweave.differential.matrix import Matrix
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.names import listing
 
 TOLERANCE = 1e-7  # every column is of order 1
 

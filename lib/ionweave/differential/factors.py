@@ -12,9 +12,9 @@ and only the posterior mean of its chance part is taken out. The doubt about tha
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.data.arrays import Floats
 from ionweave.differential.fit import Fit
 from ionweave.differential.test import UNKNOWN_VARIANCE
-from ionweave.study.arrays import Floats
 
 DF_PER_FACTOR = 7
 MOST_FACTORS = 20

@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.samples import indicators
 from ionweave.differential.moderate import Spread, moderate
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.samples import indicators
 
 MOST_ROUNDS = 12
 SETTLED = 0.02  # the change in log variance below which nearly all features must stay

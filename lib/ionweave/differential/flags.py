@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ionweave.data.arrays import Integers
+from ionweave.data.features import Features
+from ionweave.data.results.differences import FLAGS, Effects
 from ionweave.differential.design import Design
-from ionweave.study.arrays import Integers
-from ionweave.study.differences import FLAGS, Effects
-from ionweave.study.features import Features
 
 _UNTESTED = [FLAGS.index("not_observed"), FLAGS.index("explained_by_others")]
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing, suggestion
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing, suggestion
 
 Term = tuple[str, ...]  # what is multiplied together: sheet columns, and expressions such as log2(dose)
 

@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 
+from ionweave.data.arrays import Floats
 from ionweave.differential.formula import Term
 from ionweave.differential.variables import Categories, Variable
-from ionweave.study.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.features import Features
 from ionweave.differential.absence import absence_weight
 from ionweave.differential.centre import recentre
 from ionweave.differential.design import Design
@@ -21,8 +23,6 @@ from ionweave.differential.factors import adjust_for_factors, find_factors
 from ionweave.differential.fit import Fit, fit_features
 from ionweave.differential.moderate import trend_basis
 from ionweave.differential.test import Test, wald_test, widened
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.features import Features
 
 WELL_SEEN = 0.8  # the share of runs, for a feature from which hidden factors are learned
 LARGEST_RESIDUAL = 3.0  # SDs; an outlier says no more than this of its run or of a factor

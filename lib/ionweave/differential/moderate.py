@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, polygamma
 
-from ionweave.study.arrays import Floats
+from ionweave.data.arrays import Floats
 
 FEATURES_PER_KNOT = 100
 MOST_KNOTS = 4

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from ionweave.data.arrays import Floats, Integers
 from ionweave.differential.test import Test
-from ionweave.study.arrays import Floats, Integers
 
 UNCHANGED_SD = 0.02
 SIZES = 0.08 * 1.7 ** np.arange(9)

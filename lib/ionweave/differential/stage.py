@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from scipy.linalg import helmert
 
+from ionweave.data.features import Features
+from ionweave.data.results.differences import Differences, Effects
 from ionweave.differential.calls import estimated, only_tested
 from ionweave.differential.design import Design, Question
 from ionweave.differential.flags import feature_flags, pair_flags, samples_observed, with_flags
 from ionweave.differential.model import Model, Settings, fit_model
 from ionweave.differential.shrink import shrink
-from ionweave.study.differences import Differences, Effects
-from ionweave.study.features import Features
 
 __all__ = ["Settings", "configured_settings", "find_differences"]
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.covariates import stray_text, unusable
+from ionweave.data.errors import InputError
+from ionweave.data.names import counted, listing, natural_key
+from ionweave.data.samples import KNOWN_COLUMNS, codes
 from ionweave.differential.estimability import Reach, find_reach
 from ionweave.differential.formula import SUBJECT, Formula, Term, write_term
 from ionweave.differential.matrix import design_matrix
 from ionweave.differential.variables import Categories, Sheet, Variable, variable
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.covariates import stray_text, unusable
-from ionweave.study.errors import InputError
-from ionweave.study.names import counted, listing, natural_key
-from ionweave.study.samples import KNOWN_COLUMNS, codes
 
 CONDITION: Term = ("condition",)
 BATCH: Term = ("batch",)

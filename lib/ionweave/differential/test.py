@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from ionweave.data.arrays import Floats, Integers
 from ionweave.differential.fit import Fit
-from ionweave.study.arrays import Floats, Integers
 
 UNKNOWN_VARIANCE = 1e6  # of an effect that a feature's cells leave open
 MOST_DF = 1e6

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.covariates import is_numeric
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing
+from ionweave.data.samples import reference_first
 from ionweave.differential.formula import Expression, find_column
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.covariates import is_numeric
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing
-from ionweave.study.samples import reference_first
 
 _ARITHMETIC = {
     ast.Add: np.add,

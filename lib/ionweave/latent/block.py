@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.graph import ProteinGraph, needed_proteins, razor_edges
+from ionweave.data.ion_table import row_means
+from ionweave.data.samples import indicators
 from ionweave.latent.model import NOISE, Observations, Prior
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.graph import ProteinGraph, needed_proteins, razor_edges
-from ionweave.study.ion_table import row_means
-from ionweave.study.samples import indicators
 
 TAIL_DF = 4
 ION_DF = 4.0

@@ -9,8 +9,8 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
+from ionweave.data.arrays import Floats, Integers
 from ionweave.latent.model import NOISE, Observations, Prior, State
-from ionweave.study.arrays import Floats, Integers
 
 VARIANCE_STEP = 1.6  # SD of the random walk on log noise variance: twice its prior SD
 STRETCH = 20  # runs; the product of so many shares of precision cannot underflow

@@ -26,7 +26,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.study.arrays import Floats, Integers
+from ionweave.data.arrays import Floats, Integers
 
 NOISE = -1
 

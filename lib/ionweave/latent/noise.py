@@ -3,9 +3,9 @@
 from numba import njit
 from numpy.random import Generator
 
+from ionweave.data.arrays import Floats
 from ionweave.latent.model import Observations, Prior, State
 from ionweave.mcmc.tabulated import chi_square
-from ionweave.study.arrays import Floats
 
 
 def update_tail_weights(state: State, ions: Observations, prior: Prior, rng: Generator) -> None:

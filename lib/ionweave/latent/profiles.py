@@ -8,9 +8,9 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
+from ionweave.data.arrays import Floats, Integers
 from ionweave.latent.model import NOISE, Observations, Prior, State
-from ionweave.latent.profile_prior import ProfilePrior
-from ionweave.study.arrays import Floats, Integers
+from ionweave.metaproteins.sampler.profile_prior import ProfilePrior
 
 
 def prior_belief(above: ProfilePrior, prior: Prior) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ionweave import storage
-from ionweave.study.errors import InputError
+from ionweave.data.errors import InputError
 
 FORMAT_VERSION = 1
 

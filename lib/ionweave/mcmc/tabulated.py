@@ -13,7 +13,7 @@ from numba import njit
 from numpy.random import Generator
 from scipy.special import chdtri, log_ndtr, ndtr
 
-from ionweave.study.arrays import Floats
+from ionweave.data.arrays import Floats
 
 STRATA = 2048  # of equal probability, in a table of quantiles
 TAIL = 4 / STRATA  # the probability at each end that is not tabulated

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.ion_table import IonTable, row_means
-from ionweave.study.samples import indicators
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.samples import indicators
 
 ROUNDS = 10
 

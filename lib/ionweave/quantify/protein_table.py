@@ -14,16 +14,16 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.features import Features, plain_features
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.ion_table import row_means
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.samples import indicators
+from ionweave.data.study import Study
 from ionweave.latent.block import PROFILE_SDS
-from ionweave.latent.calibrate import LEAST_SLOPE, PRIOR_COUNT, START_SLOPE
-from ionweave.latent.packs import modelled_data
-from ionweave.study.abundances import Abundances
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.features import Features, plain_features
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.ion_table import row_means
-from ionweave.study.samples import indicators
-from ionweave.study.study import Study
+from ionweave.quantify.calibrate import LEAST_SLOPE, PRIOR_COUNT, START_SLOPE
+from ionweave.quantify.packs import modelled_data
 
 ROUNDS = 30
 DRAWS = 100

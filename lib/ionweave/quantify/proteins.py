@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from ionweave.latent.blends import unblend
+from ionweave.data.features import Features
+from ionweave.data.graph import ProteinGraph, build_graph
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.study import Study
 from ionweave.latent.block import Block, Calibration, make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
-from ionweave.latent.packs import modelled_data, split_graph
-from ionweave.latent.pool import join_blocks, pool_chains
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.chain import sample_block
+from ionweave.quantify.packs import modelled_data, split_graph
 from ionweave.quantify.peptides import merge_charges
-from ionweave.study.abundances import Abundances
-from ionweave.study.features import Features
-from ionweave.study.graph import ProteinGraph, build_graph
-from ionweave.study.study import Study
+from ionweave.quantify.pool import join_blocks, pool_chains
+from ionweave.quantify.shared.splitting import unblend
 
 
 def prepare_packs(

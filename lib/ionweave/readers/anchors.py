@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.readers.accessions import short_accession
-from ionweave.readers.numbers import read_numbers
-from ionweave.readers.text import TextTable, read_text
-from ionweave.study.arrays import Booleans
-from ionweave.study.errors import InputError
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.names import counted, listing, suggestion
-from ionweave.study.samples import SampleSheet
-from ionweave.study.scores import FEWEST_ANCHORS, Anchors
-from ionweave.study.study import Study
+from ionweave.data.arrays import Booleans
+from ionweave.data.errors import InputError
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.names import counted, listing, suggestion
+from ionweave.data.results.scores import FEWEST_ANCHORS, Anchors
+from ionweave.data.samples import SampleSheet
+from ionweave.data.study import Study
+from ionweave.readers.rows.accessions import short_accession
+from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.table import TextTable, read_text
 
 COLUMNS = ("protein", "amount", "sample", "condition")
 

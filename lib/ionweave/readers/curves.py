@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.readers.numbers import read_numbers
-from ionweave.readers.text import read_text
-from ionweave.study.curves import FEWEST_POINTS, Curve
-from ionweave.study.errors import InputError
-from ionweave.study.names import counted, listing, natural_key
+from ionweave.data.errors import InputError
+from ionweave.data.names import counted, listing, natural_key
+from ionweave.data.raw.curves import FEWEST_POINTS, Curve
+from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.table import read_text
 
 TIME_NAMES = ("time", "rt", "retention time")
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import ahocorasick
 
-from ionweave.readers.accessions import short_accession, sort_out
-from ionweave.readers.decoding import read_utf8
-from ionweave.readers.rows import Rows
-from ionweave.study.errors import InputError
-from ionweave.study.names import counted, listing
-from ionweave.study.sequences import bare_sequence, observable_peptides
+from ionweave.data.errors import InputError
+from ionweave.data.names import counted, listing
+from ionweave.data.sequences import bare_sequence, observable_peptides
+from ionweave.readers.rows.accessions import short_accession, sort_out
+from ionweave.readers.rows.wide_rows import Rows
+from ionweave.readers.text.decoding import read_utf8
 
 LEAST_FOUND = 0.5  # of the peptides; fewer means another organism or another file
 

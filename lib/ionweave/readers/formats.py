@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ionweave.readers import maxquant_peptides, plain
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing
 from ionweave.readers.engines import (
     diann,
     fragpipe,
     maxquant_evidence,
+    maxquant_peptides,
     msstats,
+    plain,
     progenesis,
     protein_tables,
     proteome_discoverer,
@@ -17,9 +20,7 @@ from ionweave.readers.engines import (
     triqler,
 )
 from ionweave.readers.layout import NAMING, Format, Head, holds
-from ionweave.readers.text import TextTable
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing
+from ionweave.readers.text.table import TextTable
 
 # The first that fits is taken, so a long format stands before a wide one with the same columns.
 OF_IONS = (

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ionweave.readers.accessions import short_accession
-from ionweave.readers.decoding import read_utf8
+from ionweave.data.errors import InputError
+from ionweave.data.names import counted, listing
+from ionweave.data.results.grouping import GeneSets
 from ionweave.readers.fasta import read_headers
-from ionweave.readers.genes import GENE
-from ionweave.study.errors import InputError
-from ionweave.study.grouping import GeneSets
-from ionweave.study.names import counted, listing
+from ionweave.readers.rows.accessions import short_accession
+from ionweave.readers.rows.genes import GENE
+from ionweave.readers.text.decoding import read_utf8
 
 FEW_MATCHED = 0.1  # of the proteins
 _FORM = "Each line of a GMT file has a set's name, a description and its genes, with tabs between them."

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from ionweave.readers.descriptions import Rule, in_step_or_shared
-from ionweave.readers.run_names import stem
-from ionweave.readers.text import TextTable, header_key
-from ionweave.study.errors import InputError
+from ionweave.data.errors import InputError
+from ionweave.readers.rows.descriptions import Rule, in_step_or_shared
+from ionweave.readers.sheets.run_names import stem
+from ionweave.readers.text.table import TextTable, header_key
 
 NAMING = ("ion", "sequence", "feature")  # the fields that can name an ion
 ROW_NUMBERS = ("X", "...1", "Unnamed: 0")  # what R and pandas call a first column that had no name

@@ -8,27 +8,27 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ionweave.readers import plain
-from ionweave.readers.assembly import Assembled, assemble
-from ionweave.readers.descriptions import header_descriptions
+from ionweave.data.errors import InputError
+from ionweave.data.ion_table import IonTable
+from ionweave.data.limits import RUNS
+from ionweave.data.names import counted, listing
+from ionweave.data.samples import SampleSheet
+from ionweave.data.study import Study
+from ionweave.readers.engines import plain
 from ionweave.readers.fasta import map_peptides, read_headers, unlisted_proteins
-from ionweave.readers.genes import header_genes, table_genes
 from ionweave.readers.layout import Format, RunColumns
-from ionweave.readers.long_assembly import assemble_long
-from ionweave.readers.long_rows import read_long, read_long_runs
 from ionweave.readers.opening import header_level, open_ions
-from ionweave.readers.protein_rows import as_protein_groups
-from ionweave.readers.rows import ANNOTATIONS, Rows, read_rows
-from ionweave.readers.sample_sheet import read_sheet
-from ionweave.readers.selection import Given, choose_runs
-from ionweave.readers.sheet_cache import recall_sheet, remember_sheet
-from ionweave.readers.source import Source
-from ionweave.study.errors import InputError
-from ionweave.study.ion_table import IonTable
-from ionweave.study.limits import RUNS
-from ionweave.study.names import counted, listing
-from ionweave.study.samples import SampleSheet
-from ionweave.study.study import Study
+from ionweave.readers.rows.assembly import Assembled, assemble
+from ionweave.readers.rows.descriptions import header_descriptions
+from ionweave.readers.rows.genes import header_genes, table_genes
+from ionweave.readers.rows.long_assembly import assemble_long
+from ionweave.readers.rows.long_rows import read_long, read_long_runs
+from ionweave.readers.rows.protein_rows import as_protein_groups
+from ionweave.readers.rows.wide_rows import ANNOTATIONS, Rows, read_rows
+from ionweave.readers.sheets.sample_sheet import read_sheet
+from ionweave.readers.sheets.selection import Given, choose_runs
+from ionweave.readers.sheets.sheet_cache import recall_sheet, remember_sheet
+from ionweave.readers.text.source import Source
 
 WEAK_SHARE = 0.25
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ionweave.readers.descriptions import in_step_or_shared
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing, suggestion
 from ionweave.readers.layout import NAMING, Format, Head, RunColumns, holds, locate, matching, other_columns
-from ionweave.readers.long_runs import DESIGN_FIELDS
-from ionweave.study.errors import InputError
-from ionweave.study.names import listing, suggestion
+from ionweave.readers.rows.descriptions import in_step_or_shared
+from ionweave.readers.rows.long_runs import DESIGN_FIELDS
 
 NAME = "table described by input.columns"
 OF_LONG_TABLES = ("run", "intensity", *DESIGN_FIELDS)

@@ -6,20 +6,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ionweave.readers.decoding import text_blocks
+from ionweave.data.errors import InputError
+from ionweave.data.limits import WHOLE_BYTES
+from ionweave.data.names import suggestion
 from ionweave.readers.engines import consensus_xml, mztab
 from ionweave.readers.formats import COLUMN_NAMES, FORMATS, detect_format, for_proteins
-from ionweave.readers.header import open_table
 from ionweave.readers.layout import Format, Head, locate
 from ionweave.readers.mapping import changed_formats, check_mapping, names_ions, own_format, read_mapping
-from ionweave.readers.parquet_source import MAGIC, ParquetSource
-from ionweave.readers.source import InMemory, Source
-from ionweave.readers.text_source import TextSource
-from ionweave.readers.unpacking import read_blocks
-from ionweave.readers.workbook import is_workbook
-from ionweave.study.errors import InputError
-from ionweave.study.limits import WHOLE_BYTES
-from ionweave.study.names import suggestion
+from ionweave.readers.text.decoding import text_blocks
+from ionweave.readers.text.header import open_table
+from ionweave.readers.text.parquet_source import MAGIC, ParquetSource
+from ionweave.readers.text.source import InMemory, Source
+from ionweave.readers.text.text_source import TextSource
+from ionweave.readers.text.unpacking import read_blocks
+from ionweave.readers.text.workbook import is_workbook
 
 KEYS = (*dict.fromkeys(each.key for each in FORMATS), mztab.KEY, consensus_xml.KEY)
 RAW_INPUT = re.compile(rb"<(MzIdentML|IdXML|msms_pipeline_analysis|indexedmzML|mzML)[\s>]")

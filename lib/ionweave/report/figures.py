@@ -10,9 +10,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ionweave.data.names import natural_key
+from ionweave.data.samples import REFERENCE_NAMES
 from ionweave.mcmc.diagnostics import RHAT_LIMIT
-from ionweave.study.names import natural_key
-from ionweave.study.samples import REFERENCE_NAMES
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

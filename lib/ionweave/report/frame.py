@@ -8,14 +8,14 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ionweave import __version__
-from ionweave.alignment.options import choose_options
+from ionweave.data.names import counted, listing
+from ionweave.data.settings.config import PATH_KEYS
 from ionweave.mcmc.diagnostics import RHAT_LIMIT, Convergence, summarise
+from ionweave.raw.alignment.options import choose_options
 from ionweave.report import figures
 from ionweave.report.assets import assets
 from ionweave.report.citations import Citations
 from ionweave.report.wording import PARAMETERS, convergence_verdict
-from ionweave.study.config import PATH_KEYS
-from ionweave.study.names import counted, listing
 
 MACHINE_KEYS = ("cluster", "mpi")  # they change no result, and name accounts and folders
 

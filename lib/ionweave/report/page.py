@@ -5,27 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.biology.markers.cohort import why_no_markers
+from ionweave.data.graph import needed_proteins
+from ionweave.data.names import listing
+from ionweave.data.outcome import read_outcome
 from ionweave.differential.design import configured_design
 from ionweave.differential.stage import configured_settings
-from ionweave.latent.metaproteins.options import choose_options
-from ionweave.normalization.background import scaling_warnings
-from ionweave.report.alignment_section import alignment_section
-from ionweave.report.difference_section import difference_section
-from ionweave.report.drift_section import drift_section
-from ionweave.report.explorer import explorer
+from ionweave.markers.cohort import why_no_markers
+from ionweave.metaproteins.options import choose_options
+from ionweave.normalize.background import scaling_warnings
 from ionweave.report.frame import render
-from ionweave.report.gene_set_section import gene_set_section
-from ionweave.report.marker_section import marker_section
-from ionweave.report.metaprotein_section import metaprotein_section
-from ionweave.report.peak_section import peak_section
-from ionweave.report.prediction_section import prediction_section
 from ionweave.report.results import RawResults, Results
-from ionweave.report.run_section import run_section
-from ionweave.report.score_section import score_section
-from ionweave.study.graph import needed_proteins
-from ionweave.study.names import listing
-from ionweave.study.outcome import read_outcome
+from ionweave.report.sections.alignment import alignment_section
+from ionweave.report.sections.differences import difference_section
+from ionweave.report.sections.drift import drift_section
+from ionweave.report.sections.explorer import explorer
+from ionweave.report.sections.gene_sets import gene_set_section
+from ionweave.report.sections.markers import marker_section
+from ionweave.report.sections.metaproteins import metaprotein_section
+from ionweave.report.sections.peaks import peak_section
+from ionweave.report.sections.prediction import prediction_section
+from ionweave.report.sections.runs import run_section
+from ionweave.report.sections.scores import score_section
 
 __all__ = ["RawResults", "Results", "render_page"]
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ionweave.linking.records import Transfers
-from ionweave.study.names import listing
-from ionweave.study.scans import ScannedRun
+from ionweave.data.names import listing
+from ionweave.data.raw.scans import ScannedRun
+from ionweave.raw.linking.records import Transfers
 
 
 @dataclass(frozen=True)

@@ -2,22 +2,22 @@
 
 from dataclasses import dataclass
 
-from ionweave.alignment.record import Alignment, Registered
-from ionweave.biology.prediction.record import Prediction
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import annotate
+from ionweave.data.results.differences import Differences
+from ionweave.data.results.markers import Discordance, Enrichment, Markers
+from ionweave.data.results.scores import Scores
 from ionweave.latent.block import Calibration
-from ionweave.latent.metaproteins.summary import Metaproteins
 from ionweave.mcmc.diagnostics import Convergence
-from ionweave.normalization.record import Normalization
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.peak_shapes.record import PeakFits
+from ionweave.metaproteins.summary import Metaproteins
+from ionweave.normalize.record import Normalization
+from ionweave.normalize.scaling import ScaledStudy
+from ionweave.prediction.record import Prediction
+from ionweave.quantify.scores.amounts import Amounts
+from ionweave.raw.alignment.record import Alignment, Registered
+from ionweave.raw.peaks.record import PeakFits
 from ionweave.report.raw_account import RawAccount
-from ionweave.shared_peptides.amounts import Amounts
-from ionweave.study.abundances import Abundances
-from ionweave.study.annotation import annotate
-from ionweave.study.differences import Differences
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.markers import Discordance, Enrichment, Markers
-from ionweave.study.scores import Scores
 
 
 @dataclass(frozen=True)

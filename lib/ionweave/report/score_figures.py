@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ionweave.data.arrays import Booleans, Floats
+from ionweave.data.results.scores import METHODS
+from ionweave.quantify.scores.amounts import Amounts, left_out_errors
 from ionweave.report.figures import COLOURS, GREY, address, drawing, short
-from ionweave.shared_peptides.amounts import Amounts, left_out_errors
-from ionweave.study.arrays import Booleans, Floats
-from ionweave.study.scores import METHODS
 
 BASES = {"own": "Own peptides", "group": "A group's own peptides", "shared": "Shared peptides only"}
 BASE_COLOURS = dict(zip(BASES, (COLOURS[0], COLOURS[5], COLOURS[4]), strict=True))

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.latent.tree.summary import TreeSummary
+from ionweave.metaproteins.summary import Metaproteins
+from ionweave.metaproteins.tree.summary import TreeSummary
 from ionweave.report.figures import (
     COLOURS,
     GREY,

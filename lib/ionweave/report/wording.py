@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ionweave.data.names import listing
 from ionweave.mcmc.diagnostics import RHAT_LIMIT, unconverged
-from ionweave.study.names import listing
 
 PARAMETERS = {
     "alignment": "aligned_time",

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.random import Generator
 from scipy.stats import ttest_ind
 
-from ionweave.latent.metaproteins.chain import Sampled
-from ionweave.latent.metaproteins.options import PRESETS
-from ionweave.latent.metaproteins.problem import NOISE_NAME, Problem
-from ionweave.latent.metaproteins.summary import Metaproteins
-from ionweave.latent.tree.coalescent import shared_lengths
+from ionweave.data.arrays import Floats
+from ionweave.data.ion_table import row_means
+from ionweave.data.samples import indicators
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain, Quantities
+from ionweave.metaproteins.chain import Sampled
+from ionweave.metaproteins.options import PRESETS
+from ionweave.metaproteins.problem import NOISE_NAME, Problem
+from ionweave.metaproteins.summary import Metaproteins
+from ionweave.metaproteins.tree.coalescent import shared_lengths
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
 from ionweave.simulate import latent as simulate
-from ionweave.study.arrays import Floats
-from ionweave.study.ion_table import row_means
-from ionweave.study.samples import indicators
 
 MODELS = {name: replace(PRESETS[name.lower()], factor_prior="gaussian") for name in ("LPT", "sLPT", "sFM")}
 MODELS["LPT-unweighted"] = replace(MODELS["LPT"], annotation_probability=0.0)

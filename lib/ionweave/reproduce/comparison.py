@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionweave.report.tsv import write_tsv
+from ionweave.data.names import counted
+from ionweave.report.tables.tsv import write_tsv
 from ionweave.reproduce.settings import describe
-from ionweave.study.names import counted
 
 Replicates = Sequence[Mapping[str, Mapping[str, float]]]  # by replicate, case and measure
 

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.latent.metaproteins.options import FEWEST_RUNS
-from ionweave.normalization.background import scaling_warnings
-from ionweave.normalization.scaling import scale_study
+from ionweave.data.arrays import Floats
+from ionweave.data.errors import InputError
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.scores import Anchors
+from ionweave.data.settings.config import default_config
+from ionweave.data.study import Study
+from ionweave.metaproteins.options import FEWEST_RUNS
+from ionweave.normalize.background import scaling_warnings
+from ionweave.normalize.scaling import scale_study
 from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import load_study
-from ionweave.readers.numbers import read_numbers
-from ionweave.readers.text import read_text
+from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.table import read_text
 from ionweave.reproduce.relabel import WELL_OBSERVED, own_ions
-from ionweave.study.arrays import Floats
-from ionweave.study.config import default_config
-from ionweave.study.errors import InputError
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.scores import Anchors
-from ionweave.study.study import Study
 
 FILES = ("ions.tsv", "ions.tsv.gz", "samples.tsv", "truth.tsv")
 TRUTH_COLUMNS = ("protein", "condition", "amount")

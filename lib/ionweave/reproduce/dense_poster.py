@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from ionweave.shared_peptides.poster import Parameters
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.graph import ProteinGraph
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.graph import ProteinGraph
+from ionweave.quantify.scores.poster import Parameters
 
 
 def dense_scores(

@@ -7,11 +7,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ionweave import __version__
+from ionweave.data.errors import InputError
+from ionweave.data.settings.layers import lay_over
+from ionweave.data.settings.text import parse_override
 from ionweave.reproduce.comparison import Replicates, as_cells, compare, describe_size
 from ionweave.reproduce.settings import cluster_settings, describe, experiment_names, resolve_settings
-from ionweave.study.errors import InputError
-from ionweave.study.layers import lay_over
-from ionweave.study.settings_text import parse_override
 
 ALL, PAGE = "all", "comparison.html"
 COMMON = ("size", "seed", "cluster")

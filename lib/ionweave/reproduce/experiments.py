@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.random import Generator
 
+from ionweave.data.graph import build_graph
 from ionweave.mcmc.streams import stream
 from ionweave.reproduce import artificial, peaks, poster, warps
 from ionweave.reproduce.data import check_profiles, read_amounts, read_data, read_truth_as_anchors
@@ -15,7 +16,6 @@ from ionweave.reproduce.relabel import relabel
 from ionweave.reproduce.transfer import transfer
 from ionweave.reproduce.trial import Trial
 from ionweave.simulate.latent import Size, viral_study
-from ionweave.study.graph import build_graph
 
 Builder = Callable[[str, Generator], Trial]
 

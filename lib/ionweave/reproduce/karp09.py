@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.ion_table import row_means
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.ion_table import row_means
 
 SMALLEST_SD = 0.05  # log2; with no floor, the effects would follow one ion exactly
 BRIGHTEST = 0.1  # the share of the ions that is taken to be never censored

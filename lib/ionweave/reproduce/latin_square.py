@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.latent.metaproteins.options import choose_options
-from ionweave.latent.metaproteins.summary import Metaproteins
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.samples import indicators
+from ionweave.data.study import Study
 from ionweave.mcmc.driver import Chain
+from ionweave.metaproteins.options import choose_options
+from ionweave.metaproteins.summary import Metaproteins
 from ionweave.reproduce import karp09
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.samples import indicators
-from ionweave.study.study import Study
 
 PRIORS = {
     "no-tree": {"profiles": "independent", "covariance": "identity"},

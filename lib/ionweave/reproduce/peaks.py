@@ -8,24 +8,24 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.features.settings import Preset
-from ionweave.linking.gather import present_cells
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.errors import InputError
+from ionweave.data.raw.chromatograms import Chromatograms, PresentCells
+from ionweave.data.samples import SampleSheet
 from ionweave.mcmc.driver import Chain, Schedule
-from ionweave.normalization import measures
-from ionweave.normalization.comparators import median_offsets, quantile_shifts, total_offsets
-from ionweave.peak_shapes.gprm import regress_areas
-from ionweave.peak_shapes.injections import Injections, injections
-from ionweave.peak_shapes.options import PRESETS, Options
-from ionweave.peak_shapes.summary import fit_areas
-from ionweave.readers.raw_files import RawRun, find_raw_runs
-from ionweave.readers.sample_sheet import read_sheet
+from ionweave.normalize import measures
+from ionweave.normalize.comparators import median_offsets, quantile_shifts, total_offsets
+from ionweave.raw.features.settings import Preset
+from ionweave.raw.linking.gather import present_cells
+from ionweave.raw.peaks.gprm import regress_areas
+from ionweave.raw.peaks.injections import Injections, injections
+from ionweave.raw.peaks.options import PRESETS, Options
+from ionweave.raw.peaks.summary import fit_areas
+from ionweave.readers.sheets.raw_files import RawRun, find_raw_runs
+from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.reproduce.raw_steps import extract_files
 from ionweave.reproduce.trial import Scores, Trial
 from ionweave.simulate.chromatograms import Grid, simulate_chromatograms
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.chromatograms import Chromatograms, PresentCells
-from ionweave.study.errors import InputError
-from ionweave.study.samples import SampleSheet
 
 FEWEST_QCS = 12
 STANDARDS = 5  # the strongest ions stand in for spiked ones

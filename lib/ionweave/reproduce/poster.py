@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.ion_table import IonTable
+from ionweave.data.results.scores import METHODS, Anchors
+from ionweave.quantify.scores.amounts import calibrate_amounts, left_out_errors
+from ionweave.quantify.scores.gather import score_study
+from ionweave.quantify.scores.poster import Parameters
 from ionweave.reproduce.trial import Scores, Trial
-from ionweave.shared_peptides.amounts import calibrate_amounts, left_out_errors
-from ionweave.shared_peptides.gather import score_study
-from ionweave.shared_peptides.poster import Parameters
 from ionweave.simulate.graphs import POSTER, added_logs, log_of_sums, simulate_graph, table_on
-from ionweave.study.graph import ProteinGraph
-from ionweave.study.ion_table import IonTable
-from ionweave.study.scores import METHODS, Anchors
 
 CASES = {
     "sum": ("sum", "likelihood"),

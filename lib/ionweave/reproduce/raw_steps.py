@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ionweave.alignment.runs import align_runs
-from ionweave.features.run import scan_run
-from ionweave.features.settings import Preset, Settings
-from ionweave.features.store import read_scans
-from ionweave.linking.fraction import extract_fraction
-from ionweave.linking.gather import Fraction
-from ionweave.study.chromatograms import Chromatograms
-from ionweave.study.scans import ScannedRun
-from ionweave.study.warps import Warp
+from ionweave.data.raw.chromatograms import Chromatograms
+from ionweave.data.raw.scans import ScannedRun
+from ionweave.data.raw.warps import Warp
+from ionweave.raw.alignment.runs import align_runs
+from ionweave.raw.features.run import scan_run
+from ionweave.raw.features.settings import Preset, Settings
+from ionweave.raw.features.store import read_scans
+from ionweave.raw.linking.fraction import extract_fraction
+from ionweave.raw.linking.gather import Fraction
 
 
 class Extracted(NamedTuple):

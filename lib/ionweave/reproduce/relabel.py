@@ -7,14 +7,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.latent.metaproteins.options import PRESETS
-from ionweave.latent.metaproteins.problem import NOISE_NAME
-from ionweave.latent.metaproteins.summary import Metaproteins
+from ionweave.data.arrays import Integers
+from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.samples import SampleSheet
 from ionweave.mcmc.driver import Chain
+from ionweave.metaproteins.options import PRESETS
+from ionweave.metaproteins.problem import NOISE_NAME
+from ionweave.metaproteins.summary import Metaproteins
 from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
-from ionweave.study.arrays import Integers
-from ionweave.study.ion_table import IonTable, row_means
-from ionweave.study.samples import SampleSheet
 
 RELABELLED = 0.1
 UNLABELLED = 1 / 3

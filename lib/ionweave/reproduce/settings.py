@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ionweave.data.errors import InputError
+from ionweave.data.names import listing, suggestion
+from ionweave.data.settings.layers import lay_over
+from ionweave.data.settings.text import parse_override, read_settings
 from ionweave.project import ROOT
-from ionweave.study.errors import InputError
-from ionweave.study.layers import lay_over
-from ionweave.study.names import listing, suggestion
-from ionweave.study.settings_text import parse_override, read_settings
 
 STUDIES = ROOT / "config" / "studies"
 NO_SAMPLER = dict.fromkeys(("chains", "warmup", "draws", "thin"), 0)

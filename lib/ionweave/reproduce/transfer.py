@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.biology.markers.discriminants import pooled_auc
-from ionweave.biology.prediction.panel import Settings
-from ionweave.biology.prediction.stage import predict_outcome
-from ionweave.biology.prediction.transfer import apply_model, cover
+from ionweave.markers.discriminants import pooled_auc
 from ionweave.mcmc.driver import Chain
+from ionweave.prediction.panel import Settings
+from ionweave.prediction.stage import predict_outcome
+from ionweave.prediction.transfer import apply_model, cover
 from ionweave.reproduce.trial import Scores, Trial
 from ionweave.simulate import cohorts
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
+from ionweave.data.graph import build_graph
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import SampleSheet
+from ionweave.data.study import Study
 from ionweave.latent.block import Calibration
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.metaproteins.chain import Sampled, plan_schedule, sample_metaproteins
-from ionweave.latent.metaproteins.matching import match_chains
-from ionweave.latent.metaproteins.options import Options
-from ionweave.latent.metaproteins.problem import Problem, make_problem
-from ionweave.latent.metaproteins.summary import Metaproteins, pool_metaproteins
-from ionweave.latent.packs import modelled_data
 from ionweave.mcmc.driver import Chain, Quantities
-from ionweave.study.graph import build_graph
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import SampleSheet
-from ionweave.study.study import Study
+from ionweave.metaproteins.chain import Sampled, plan_schedule, sample_metaproteins
+from ionweave.metaproteins.matching import match_chains
+from ionweave.metaproteins.options import Options
+from ionweave.metaproteins.problem import Problem, make_problem
+from ionweave.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.packs import modelled_data
 
 Scores = dict[str, float]
 

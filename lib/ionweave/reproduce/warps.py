@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.alignment.chain import sample_warps
-from ionweave.alignment.options import PRESETS
-from ionweave.alignment.problem import prepare
-from ionweave.alignment.runs import SCHEDULE
-from ionweave.alignment.summary import pool_warps, register_curves
+from ionweave.data.arrays import Floats
+from ionweave.data.errors import InputError
+from ionweave.data.raw.curves import Curve
+from ionweave.data.settings.config import default_config
 from ionweave.mcmc.driver import Chain, Schedule
+from ionweave.raw.alignment.options import PRESETS
+from ionweave.raw.alignment.problem import prepare
+from ionweave.raw.alignment.runs import SCHEDULE
+from ionweave.raw.alignment.sampler.chain import sample_warps
+from ionweave.raw.alignment.summary import pool_warps, register_curves
 from ionweave.readers.curves import read_curves
 from ionweave.reproduce.trial import Scores, Trial
 from ionweave.simulate.warps import Distortion, distort, peak_curve, warp_errors
-from ionweave.study.arrays import Floats
-from ionweave.study.config import default_config
-from ionweave.study.curves import Curve
-from ionweave.study.errors import InputError
 
 FILES = ("curves.tsv", "curves.tsv.gz")
 END = 0.1

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import erfcx, gammaln, xlogy
 
-from ionweave.study.arrays import Booleans, Floats
-from ionweave.study.chromatograms import Chromatograms, PresentCells
-from ionweave.study.scans import WIDTH_IN_SDS
+from ionweave.data.arrays import Booleans, Floats
+from ionweave.data.raw.chromatograms import Chromatograms, PresentCells
+from ionweave.data.raw.scans import WIDTH_IN_SDS
 
 _GROUPS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0]], bool)
 _TAILING, _DRIFT_SHARE = 0.7, 0.75

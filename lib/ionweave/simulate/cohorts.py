@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import make_sheet
+from ionweave.data.study import Study
 from ionweave.simulate.digest import Digest, digest_proteins
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import make_sheet
-from ionweave.study.study import Study
 
 FACTORS = 6
 SHARED_VARIANCE = 0.3

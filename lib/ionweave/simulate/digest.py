@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.scans import PROTON
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.raw.scans import PROTON
 
 ISOTOPES = 5
 # Atoms of C, H, N, O and S, then hydrophobicity. There is no cysteine, which would be alkylated.

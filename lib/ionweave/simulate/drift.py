@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.study.arrays import Floats
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import make_sheet
-from ionweave.study.study import Study
+from ionweave.data.arrays import Floats
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import make_sheet
+from ionweave.data.study import Study
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.study.arrays import Floats
-from ionweave.study.graph import ProteinGraph, connect
-from ionweave.study.ion_table import IonTable
+from ionweave.data.arrays import Floats
+from ionweave.data.graph import ProteinGraph, connect
+from ionweave.data.ion_table import IonTable
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.study.ion_table import IonTable
+from ionweave.data.ion_table import IonTable
 
 Kind = Literal["sum", "proportional", "relabelled"]
 

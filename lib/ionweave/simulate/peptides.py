@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ionweave.study.ion_table import IonTable
-from ionweave.study.samples import SampleSheet, make_sheet
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import SampleSheet, make_sheet
 
 
 @dataclass(frozen=True)

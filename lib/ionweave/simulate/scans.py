@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.raw.warps import Warp
+from ionweave.data.samples import SampleSheet, make_sheet
 from ionweave.simulate.digest import Digest, digest_proteins
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.samples import SampleSheet, make_sheet
-from ionweave.study.warps import Warp
 
 
 @dataclass(frozen=True)

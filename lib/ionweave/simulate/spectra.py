@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr
 
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.raw.scans import ISOTOPE_STEP, WIDTH_IN_SDS, Identifications, Scans
 from ionweave.simulate.digest import ISOTOPES
 from ionweave.simulate.scans import RawStudy
-from ionweave.study.arrays import Floats, Integers
-from ionweave.study.scans import ISOTOPE_STEP, WIDTH_IN_SDS, Identifications, Scans
 
 MZ_RANGE = (300.0, 1400.0)
 RESOLUTION = 60_000

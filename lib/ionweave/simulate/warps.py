@@ -8,9 +8,9 @@ from numpy.random import Generator
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d, minimum_filter1d
 
-from ionweave.study.arrays import Floats
-from ionweave.study.curves import Curve
-from ionweave.study.warps import Warp
+from ionweave.data.arrays import Floats
+from ionweave.data.raw.curves import Curve
+from ionweave.data.raw.warps import Warp
 
 
 @dataclass(frozen=True)

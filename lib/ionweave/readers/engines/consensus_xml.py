@@ -9,15 +9,15 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 import numpy as np
 
+from ionweave.data.errors import InputError
+from ionweave.data.limits import WHOLE_BYTES, check_table
+from ionweave.data.names import counted
+from ionweave.data.sequences import bare_sequence
 from ionweave.readers.layout import Format, RunColumns
-from ionweave.readers.own_sheet import grouped_files
-from ionweave.readers.source import text_cells
-from ionweave.readers.text import TextTable
-from ionweave.readers.unpacking import read_blocks
-from ionweave.study.errors import InputError
-from ionweave.study.limits import WHOLE_BYTES, check_table
-from ionweave.study.names import counted
-from ionweave.study.sequences import bare_sequence
+from ionweave.readers.sheets.own_sheet import grouped_files
+from ionweave.readers.text.source import text_cells
+from ionweave.readers.text.table import TextTable
+from ionweave.readers.text.unpacking import read_blocks
 
 NAME, KEY = "consensusXML", "consensusxml"
 SIGN = re.compile(rb"<consensusXML[\s>]")

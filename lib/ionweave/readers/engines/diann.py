@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ionweave.readers.descriptions import of_first
 from ionweave.readers.layout import Format, RunColumns, labelled, matching, other_columns
-from ionweave.readers.text import TextTable
+from ionweave.readers.rows.descriptions import of_first
+from ionweave.readers.text.table import TextTable
 
 PRECURSOR = {
     "ion": ("Precursor.Id",),

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ionweave.readers.descriptions import of_first
 from ionweave.readers.layout import Format, RunColumns, holds, labelled, matching, raw_or_normalised
-from ionweave.readers.text import TextTable
+from ionweave.readers.rows.descriptions import of_first
+from ionweave.readers.text.table import TextTable
 
 COLUMNS = {
     "sequence": ("Modified Sequence", "Peptide Sequence", "Sequence"),

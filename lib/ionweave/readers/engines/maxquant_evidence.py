@@ -1,8 +1,8 @@
 """MaxQuant's evidence.txt: a row for each feature of an ion in a raw file."""
 
-from ionweave.readers import maxquant_peptides
+from ionweave.readers.engines import maxquant_peptides
 from ionweave.readers.layout import Format
-from ionweave.readers.own_sheet import grouped_files
+from ionweave.readers.sheets.own_sheet import grouped_files
 
 COLUMNS = {
     "run": ("Raw file",),

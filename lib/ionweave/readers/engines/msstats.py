@@ -3,11 +3,11 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from ionweave.data.names import listing
 from ionweave.readers.layout import Columns, Exclusion, Format, holds, labelled, locate_all
-from ionweave.readers.own_sheet import grouped_files
-from ionweave.readers.reasons import DECOY, HEAVY
-from ionweave.readers.text import TextTable
-from ionweave.study.names import listing
+from ionweave.readers.rows.reasons import DECOY, HEAVY
+from ionweave.readers.sheets.own_sheet import grouped_files
+from ionweave.readers.text.table import TextTable
 
 
 def _spelt(*names: str) -> tuple[str, ...]:

@@ -12,13 +12,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ionweave.readers.descriptions import of_first, table_descriptions
-from ionweave.readers.header import Header
+from ionweave.data.errors import InputError
 from ionweave.readers.layout import Format, RunColumns, labelled, locate, matching
-from ionweave.readers.source import rewritten
-from ionweave.readers.splitting import filled, split_rows
-from ionweave.readers.text import TextTable
-from ionweave.study.errors import InputError
+from ionweave.readers.rows.descriptions import of_first, table_descriptions
+from ionweave.readers.text.header import Header
+from ionweave.readers.text.source import rewritten
+from ionweave.readers.text.splitting import filled, split_rows
+from ionweave.readers.text.table import TextTable
 
 NAME, KEY = "mzTab", "mztab"
 SIGN = re.compile(rb'^"?MTD"?([\t,;]) *"?mzTab-version', re.MULTILINE | re.IGNORECASE)

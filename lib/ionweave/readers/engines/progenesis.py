@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ionweave.data.errors import InputError
 from ionweave.readers.layout import Exclusion, Format, Head, RunColumns
-from ionweave.readers.source import rewritten
-from ionweave.readers.text import TextTable, header_key
-from ionweave.study.errors import InputError
+from ionweave.readers.text.source import rewritten
+from ionweave.readers.text.table import TextTable, header_key
 
 COLUMNS = {
     "ion": ("Compound",),

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from ionweave.readers import maxquant_peptides
-from ionweave.readers.descriptions import first_of_first, of_first
-from ionweave.readers.engines import diann
+from ionweave.readers.engines import diann, maxquant_peptides
 from ionweave.readers.layout import Exclusion, Format, Head, RunColumns, labelled, matching, other_columns
-from ionweave.readers.text import TextTable
+from ionweave.readers.rows.descriptions import first_of_first, of_first
+from ionweave.readers.text.table import TextTable
 
 # What a tool calls a quantity -> the pattern of its columns, best first.
 MAXQUANT_QUANTITIES = {"LFQ intensity": maxquant_peptides.NORMALISED, "Intensity": maxquant_peptides.RAW}

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from ionweave.readers.descriptions import in_step
 from ionweave.readers.layout import Exclusion, Format, RunColumns, labelled, matching, raw_or_normalised
-from ionweave.readers.reasons import Q_VALUE
-from ionweave.readers.text import TextTable
+from ionweave.readers.rows.descriptions import in_step
+from ionweave.readers.rows.reasons import Q_VALUE
+from ionweave.readers.text.table import TextTable
 
 COLUMNS = {
     "sequence": ("Sequence", "Annotated Sequence"),

@@ -1,7 +1,7 @@
 """Sage's lfq.tsv, which is wide, and its lfq.parquet, which is long."""
 
 from ionweave.readers.layout import Format, RunColumns, other_columns
-from ionweave.readers.text import TextTable
+from ionweave.readers.text.table import TextTable
 
 COLUMNS = {
     "sequence": ("peptide",),

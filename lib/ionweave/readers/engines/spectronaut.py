@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from ionweave.readers.descriptions import in_step
 from ionweave.readers.layout import Exclusion, Format, RunColumns, holds, matching
-from ionweave.readers.text import TextTable, header_key
+from ionweave.readers.rows.descriptions import in_step
+from ionweave.readers.text.table import TextTable, header_key
 
 PEPTIDE = {
     "sequence": ("PEP.GroupingKey", "PEP.StrippedSequence", "EG.StrippedSequence"),

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ionweave.readers.accessions import sort_out
-from ionweave.readers.labels import read_labels
+from ionweave.data.raw.competition import competition_q_values
 from ionweave.readers.layout import Format
-from ionweave.readers.numbers import read_numbers
-from ionweave.readers.text import TextTable
-from ionweave.study.competition import competition_q_values
+from ionweave.readers.rows.accessions import sort_out
+from ionweave.readers.rows.labels import read_labels
+from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.table import TextTable
 
 COLUMNS = {
     "run": ("run",),

@@ -1,1 +1,0 @@
-"""From proteins to biology. The modules here are the differential model, which `differential` runs."""

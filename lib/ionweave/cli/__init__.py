@@ -1,0 +1,5 @@
+"""The `ionweave` command."""
+
+from ionweave.cli.command import main
+
+__all__ = ["main"]

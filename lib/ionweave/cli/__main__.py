@@ -1,0 +1,5 @@
+import sys
+
+from ionweave.cli import main
+
+sys.exit(main())

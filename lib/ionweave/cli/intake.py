@@ -1,0 +1,126 @@
+"""The commands that fit nothing, `check` and `init`, and the reading that `run` shares with them."""
+
+import argparse
+import filecmp
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ionweave.cli.account import describe_plan, describe_sheet, describe_table
+from ionweave.cli.estimate import describe_cost, raw_cost, table_cost
+from ionweave.cli.repeat import compare_with_record, read_record
+from ionweave.cli.template import write_template
+from ionweave.data.errors import InputError
+from ionweave.data.settings.config import PATH_KEYS, resolve_config, resolve_recorded_config
+from ionweave.data.study import Study
+from ionweave.markers.cohort import why_no_markers
+from ionweave.metaproteins.options import check_size, choose_options
+from ionweave.normalize.background import scaling_warnings
+from ionweave.normalize.standards import standard_rows
+from ionweave.pipeline.cluster import load_modules
+from ionweave.pipeline.gene_sets import check_gene_sets
+from ionweave.pipeline.raw_input import check_raw_runs, describe_raw_runs, raw_runs
+from ionweave.pipeline.results import Plan
+from ionweave.pipeline.validation import (
+    check_anchors,
+    check_paths,
+    read_plan,
+)
+from ionweave.readers.load import load_study
+from ionweave.readers.sheets.sample_sheet import read_sheet
+from ionweave.report.tables.proteins import write_ions
+from ionweave.storage import replacing
+
+NO_SHEET = (
+    "No sample sheet is given, so every run is taken and no differences are tested. To get a sheet with the "
+    "run names in it: ionweave init DIR --ions FILE"
+)
+
+
+def check(options: argparse.Namespace) -> None:
+    config, study, _ = read_input(options)
+    if options.out and not study:
+        print("Raw files give ions_raw.tsv only once they are aligned. Use `run --until normalize` for it.")
+    elif options.out and study:
+        path = Path(config["out"]) / "ions_raw.tsv"
+        with replacing(path) as fresh:
+            write_ions(fresh, study.table)
+            if (
+                path.with_name("provenance.json").exists()
+                and path.exists()
+                and not filecmp.cmp(fresh, path, False)
+            ):
+                raise InputError(f"{path}: belongs to a run on other input. Name another folder with --out.")
+        print(f"Wrote {path}")
+
+
+def init(options: argparse.Namespace) -> None:
+    config, sheet = write_template(options.folder, options.ions, options.set)
+    if options.ions:
+        print(
+            f"The runs of {options.ions} are in {sheet}. Fill in their conditions, and remove unwanted rows."
+        )
+    else:
+        print(f"Name your runs in {sheet}, and your table (null for mzML) in {config}.")
+    print(f"Then: ionweave run {shlex.quote(str(config))}")
+
+
+def read_input(options: argparse.Namespace) -> tuple[dict[str, Any], Study | None, Plan]:
+    """Check everything and say what was read. Raw files give no study yet."""
+    record, paths = read_record(options.config), {key: getattr(options, key, None) for key in PATH_KEYS}
+    if record and "curves" in record["config"]:
+        raise InputError(f"{options.config}: is from `ionweave align`. Repeat that with the settings in it.")
+    if record:
+        config = resolve_recorded_config(record["config"], options.config, options.set, **paths)
+    else:
+        config = resolve_config(options.config, options.set, **paths)
+    check_paths(config)
+    if record:
+        warn(compare_with_record(record, options.config, config))
+    load_modules(config["cluster"]["modules"])
+    study, reading = None, config["input"]
+    if config["ions"]:
+        samples = Path(config["samples"]) if config["samples"] else None
+        study = load_study(Path(config["ions"]), samples, reading, config["fasta"])
+        plan, design, warnings = read_plan(config)
+        if not samples and not study.sheet.condition_order:
+            warnings = [NO_SHEET, *(text for text in warnings if "no differences are tested" not in text)]
+        warnings = study.warnings + warnings + check_anchors(config, study)
+        warnings += scaling_warnings(
+            study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
+        )
+        standard_rows(study.table, config["normalization"]["standards"])
+        lines, plan = describe_table(study), plan.for_table(any(study.table.proteins))
+        sheet, cost = study.sheet, table_cost(len(study.table.ions), len(study.table.runs), plan, config)
+        if "metaproteins" in plan.stages():
+            check_size(choose_options(config["metaproteins"]), study.table)
+    elif reading["level"] == "protein":
+        raise InputError("input.level=protein needs a table of proteins. Name one with --ions FILE.")
+    else:
+        plan, design, warnings = read_plan(config)
+        check_raw_runs(config, runs := raw_runs(config))
+        sheet, _, doubts = read_sheet(Path(config["samples"]), reading["encoding"], reading["decimal"])
+        lines, plan = describe_raw_runs(runs), plan.for_table(any(run.identifications for run in runs))
+        warnings, cost = doubts + warnings, raw_cost(runs, plan, config)
+    identified = bool(study) or any(run.identifications for run in runs)
+    matching, unmatched = check_gene_sets(config, study, identified)
+    no_markers = plan.last in ("markers", "report") and why_no_markers(sheet, config["prediction"]["outcome"])
+    print(
+        *lines,
+        *matching,
+        *describe_sheet(sheet),
+        *describe_plan(design, plan),
+        *([no_markers] if no_markers else []),
+        describe_cost(cost),
+        sep="\n",
+        flush=True,
+    )
+    warn(warnings + unmatched)
+    return config, study, plan
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

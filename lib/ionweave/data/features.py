@@ -1,0 +1,42 @@
+"""The feature table: the one type that crosses from quantification to the tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.data.arrays import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Features:
+    """Features × runs of log2 abundance. A feature is a protein, or whatever else was quantified.
+
+    A cell in which the feature was not seen holds what its absence implies, with a large error. A cell of
+    which nothing is known, as in a batch that never shows the feature, is NaN.
+    """
+
+    names: list[str]
+    value: Floats
+    error: Floats  # the standard error of measurement; 0 where the source gives none
+    seen: NDArray[np.bool_]
+    peptides: Floats  # per feature: how many peptides more likely follow it than not; NaN if none is known
+    shared_only: NDArray[np.bool_]  # per feature: it has no peptide of its own
+    # Peptides × runs: a peptide's residual times its share of the cell's weight, which is about how far the
+    # value would fall without it. Rows are sorted by `influenced`, their feature.
+    influence: NDArray[np.float32]
+    influenced: Integers
+
+
+def plain_features(names: list[str], value: Floats, error: Floats, seen: NDArray[np.bool_]) -> Features:
+    """Features that come with no peptides."""
+    return Features(
+        names,
+        value,
+        error,
+        seen,
+        peptides=np.full(len(names), np.nan),
+        shared_only=np.zeros(len(names), dtype=bool),
+        influence=np.empty((0, value.shape[1]), dtype=np.float32),
+        influenced=np.empty(0, dtype=np.int64),
+    )

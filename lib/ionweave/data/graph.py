@@ -1,0 +1,154 @@
+"""Which ions belong to which proteins: groups, connected components and parsimony."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.data.ion_table import IonTable
+
+
+@dataclass(frozen=True)
+class ProteinGraph:
+    """Edges between rows of the ion table and protein groups, sorted by ion and then by protein.
+
+    Proteins of one connected component are neighbours, and components stand in alphabetical order.
+    """
+
+    proteins: list[str]
+    component: NDArray[np.int64]  # per protein
+    edge_ion: NDArray[np.int64]
+    edge_protein: NDArray[np.int64]
+    edge_first: NDArray[np.int64] | None = None  # the first ion of the same peptide; None if each is its own
+
+    def first_ions(self) -> NDArray[np.int64]:
+        return self.edge_ion if self.edge_first is None else self.edge_first
+
+    def is_first(self) -> NDArray[np.bool_]:
+        """Per edge: whether its ion is the one that stands for its peptide."""
+        return self.first_ions() == self.edge_ion
+
+    def of_peptides(self) -> "ProteinGraph":
+        """The graph with one ion for each peptide."""
+        first = self.is_first()
+        return ProteinGraph(self.proteins, self.component, self.edge_ion[first], self.edge_protein[first])
+
+    def is_own(self) -> NDArray[np.bool_]:
+        """Per edge: whether its ion belongs to no other protein."""
+        return np.bincount(self.edge_ion)[self.edge_ion] == 1
+
+    def count_ions(self, edges: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.int64]:
+        """Per protein: how many of the given edges it has."""
+        return np.bincount(self.edge_protein[edges], minlength=len(self.proteins))
+
+    def sum_edges(self, values: NDArray) -> NDArray[np.float64]:
+        """Add rows of `values`, one per edge, into one row per protein."""
+        total = np.zeros((len(self.proteins), *values.shape[1:]))
+        np.add.at(total, self.edge_protein, values.astype(float, copy=False))
+        return total
+
+    def component_ions(self) -> NDArray[np.int64]:
+        """The number of ions in each component."""
+        first_edge = np.unique(self.edge_ion, return_index=True)[1]
+        return np.bincount(self.component[self.edge_protein[first_edge]])
+
+    def select(self, keep: NDArray[np.bool_]) -> "ProteinGraph":
+        """The graph of the proteins in `keep`, which must hold whole components."""
+        edges = keep[self.edge_protein]
+        return ProteinGraph(
+            proteins=[self.proteins[k] for k in np.flatnonzero(keep)],
+            component=self.component[keep],
+            edge_ion=self.edge_ion[edges],
+            edge_protein=(np.cumsum(keep) - 1)[self.edge_protein[edges]],
+            edge_first=None if self.edge_first is None else self.edge_first[edges],
+        )
+
+
+def build_graph(table: IonTable) -> ProteinGraph:
+    """Join proteins that have the same ions. In a table with no proteins at all, each ion stands alone."""
+    ions_of: dict[str, list[int]] = defaultdict(list)
+    annotated = any(table.proteins)
+    first, known = np.arange(len(table.ions)), dict[tuple[str, str], int]()
+    for ion in np.flatnonzero(np.isfinite(table.intensity).any(axis=1)).tolist():
+        if annotated and table.peptides[ion]:
+            first[ion] = known.setdefault((table.peptides[ion], table.proteins[ion]), ion)
+        for accession in set(table.proteins[ion].split(";")) - {""} if annotated else [table.ions[ion]]:
+            ions_of[accession].append(ion)
+    members: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    for accession in sorted(ions_of):
+        members[tuple(ions_of[accession])].append(accession)
+
+    names = [";".join(group) for group in members.values()]
+    edge_ion = np.concatenate(list(members))
+    edge_protein = np.repeat(np.arange(len(names)), [len(ions) for ions in members])
+    graph = connect(names, edge_ion, edge_protein)
+    return replace(graph, edge_first=first[graph.edge_ion])
+
+
+def connect(names: list[str], edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> ProteinGraph:
+    """The graph of these edges, in its standard order."""
+    component = _components(edge_ion, edge_protein)
+    order = np.argsort(component, kind="stable")
+    edge_protein = np.argsort(order)[edge_protein]
+    edges = np.lexsort((edge_protein, edge_ion))
+    return ProteinGraph([names[k] for k in order], component[order], edge_ion[edges], edge_protein[edges])
+
+
+def _components(edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> NDArray[np.int64]:
+    # Imported here because the sampling jobs load a graph but never build one.
+    from scipy.sparse import coo_array, csgraph
+
+    incidence = coo_array((np.ones(len(edge_ion)), (edge_protein, edge_ion))).tocsr()
+    return csgraph.connected_components(incidence @ incidence.T, directed=False)[1].astype(np.int64)
+
+
+def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
+    """Per edge: whether parsimony gives the ion to this protein.
+
+    Proteins with peptides of their own choose first, those with the most before the others. The peptides that
+    are left go to the protein that explains the most of them, again and again.
+    """
+    first = graph.is_first()
+    own = graph.count_ions(graph.is_own() & first)
+    by_protein = np.argsort(graph.edge_protein, kind="stable")
+    edges_of = np.split(by_protein, np.cumsum(graph.count_ions())[:-1])
+    queue = [(-int(own[k]), -int(first[edges].sum()), k) for k, edges in enumerate(edges_of)]
+    heapq.heapify(queue)
+    taken = np.zeros(graph.edge_ion.max() + 1, dtype=bool)
+    razor = np.zeros(len(graph.edge_ion), dtype=bool)
+    while queue:
+        rank, promised, k = heapq.heappop(queue)
+        free = edges_of[k][~taken[graph.edge_ion[edges_of[k]]]]
+        if (peptides := int(first[free].sum())) == -promised:
+            razor[free] = True
+            taken[graph.edge_ion[free]] = True
+        else:
+            heapq.heappush(queue, (rank, -peptides, k))
+    return razor
+
+
+def needed_proteins(graph: ProteinGraph) -> NDArray[np.bool_]:
+    """Per protein: whether parsimony gives it any ion."""
+    return graph.count_ions(razor_edges(graph)) > 0
+
+
+def rests_on(proteins: Sequence[str], own_ions: NDArray[np.int64]) -> list[str]:
+    """Per protein: "shared" if it has no ion of its own, and else "own", or "group" if it is several."""
+    return [
+        "shared" if not own else "group" if ";" in name else "own"
+        for name, own in zip(proteins, own_ions.tolist(), strict=True)
+    ]
+
+
+def explained_by(graph: ProteinGraph) -> list[list[str]]:
+    """Per protein: if it is not needed, the proteins that its ions go to."""
+    razor = razor_edges(graph)
+    taker = dict(zip(graph.edge_ion[razor], graph.edge_protein[razor], strict=True))
+    unneeded = graph.count_ions(razor)[graph.edge_protein] == 0
+    takers: list[set[str]] = [set() for _ in graph.proteins]
+    for ion, protein in zip(graph.edge_ion[unneeded], graph.edge_protein[unneeded], strict=True):
+        takers[protein].add(graph.proteins[taker[ion]])
+    return [sorted(names) for names in takers]

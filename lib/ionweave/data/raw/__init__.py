@@ -1,0 +1,1 @@
+"""What passes between the steps from mzML to the ion table."""

@@ -1,0 +1,31 @@
+"""A study as it was read: its ion table, its sample sheet, and an account of every row."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ionweave.data.ion_table import IonTable
+from ionweave.data.samples import SampleSheet
+
+
+@dataclass(frozen=True)
+class Study:
+    """The table's runs are the sheet's, in the same order."""
+
+    table: IonTable
+    sheet: SampleSheet
+    format: str
+    rows_read: int
+    # Reason -> rows. rows_read less their sum is the number of ions, or for a long table of values.
+    dropped: dict[str, int]
+    warnings: list[str]
+    observable: dict[str, int] = field(default_factory=dict)  # each protein's peptides, from a FASTA file
+    genes: dict[str, str] | None = None  # by accession, where known; several are joined by ";"
+    descriptions: dict[str, str] | None = None  # by accession, where known
+    # "protein" if each of the table's rows is a protein group. Its ion and its proteins are then both the
+    # group's name, which no other row has, and it has no peptide.
+    level: str = "ion"
+
+    def without_blanks(self) -> IonTable:
+        """The table with its blank runs emptied."""
+        return replace(self.table, intensity=np.where(self.sheet.blanks(), np.nan, self.table.intensity))

@@ -1,0 +1,1 @@
+"""What the metaprotein model adds to `latent`, and its sweep."""

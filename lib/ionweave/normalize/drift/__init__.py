@@ -1,0 +1,1 @@
+"""Drift over the injection order, and steps between batches."""

@@ -1,0 +1,22 @@
+"""What most jobs import. Only `forking` loads this module, so nothing here may start a thread."""
+
+import gc
+from importlib import import_module
+
+MODULES = (
+    "snakemake.iocontainers",
+    "snakemake.logging",
+    "scipy.linalg",
+    "scipy.optimize",
+    "scipy.sparse.csgraph",
+    "scipy.special",
+    "ionweave.pipeline.logs",
+    "ionweave.storage",
+)
+
+gc.disable()
+for name in MODULES:
+    import_module(name)
+import_module("numba.core.registry").cpu_target.target_context.refresh()
+gc.freeze()
+gc.enable()

@@ -1,0 +1,150 @@
+"""From a block's chains to its abundances and its features, and from blocks to the study."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.features import Features
+from ionweave.data.graph import ProteinGraph, razor_edges
+from ionweave.data.results.abundances import Abundances
+from ionweave.data.samples import indicators
+from ionweave.latent.block import Block
+from ionweave.mcmc.diagnostics import Convergence
+from ionweave.mcmc.driver import Chain
+from ionweave.quantify.moderation import Moderation, fit_moderation
+
+Part = TypeVar("Part", Abundances, Features)
+
+# A cell with no ion is filled only where this many were to be expected, so that their absence says something.
+IONS_MISSED = 1.5
+# The least share of a cell's posterior precision that its data are taken to give. Less is lost in the
+# sampler's noise.
+LEAST_SAY = 0.2
+_Z = 1.96  # SDs from the mean to a bound
+
+
+class Pooled(NamedTuple):
+    """All that outlives a block's chains."""
+
+    abundances: Abundances
+    features: Features
+    convergence: Convergence
+    draws: np.ndarray  # chains × stored draws × proteins × runs
+
+
+def pool_block(block: Block, chains: Sequence[Chain], checks: Convergence, stored: Integers) -> Pooled:
+    """The summaries use every draw, and not only those in `stored`."""
+    draws = np.stack([chain.draws["abundance"][stored] for chain in chains])
+    abundances, features, moderation = _pool(block, chains)
+    return Pooled(abundances, features, checks, moderation.apply(draws))
+
+
+def pool_chains(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features]:
+    return _pool(block, chains)[:2]
+
+
+def _pool(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features, Moderation]:
+    """The tests weigh each value by its error, so the features are taken before the moderation."""
+    means = {name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means}
+    draws = np.concatenate([chain.draws["abundance"] for chain in chains])
+    sampled = _summarise(block, draws, means["membership"])
+    moderation = fit_moderation(sampled.mean, sampled.sd, block.ions.batch)
+    abundances = replace(
+        sampled,
+        mean=moderation.apply(sampled.mean),
+        sd=moderation.scale * sampled.sd,
+        lower=moderation.apply(sampled.lower),
+        upper=moderation.apply(sampled.upper),
+    )
+    return abundances, _features(block, means, sampled), moderation
+
+
+def _features(block: Block, means: dict[str, Floats], sampled: Abundances) -> Features:
+    """`means` holds the averages that `chain.sample_block` keeps. A blend is no peptide.
+
+    A feature's value and error describe its likelihood: the posterior with the profile's prior divided out.
+    The posterior mean would flatten the changes of faint proteins.
+    """
+    graph, batch = block.graph, block.ions.batch
+    follows = means["membership"] * ~block.is_blend()[graph.edge_ion]
+    seen = (
+        graph.sum_edges(means["membership"][:, None] * np.isfinite(block.ions.value)[graph.edge_ion]) >= 0.5
+    )
+    known = (seen @ indicators(batch) > 0)[:, batch]
+
+    edges = np.flatnonzero(follows >= 0.5)
+    edges = edges[np.argsort(graph.edge_protein[edges], kind="stable")]
+    protein, weight = graph.edge_protein[edges], means["cell_precision"]
+    share = weight[edges] / np.maximum(graph.sum_edges(weight)[protein], np.finfo(float).tiny)
+    residual = np.nan_to_num(block.ions.value - means["expected"])[graph.edge_ion[edges]]
+    variance = sampled.sd**2 / np.maximum(1 - sampled.sd**2 * means["prior_precision"][:, None], LEAST_SAY)
+    return Features(
+        names=sampled.proteins,
+        value=np.where(known, sampled.mean + variance * means["prior_pull"], np.nan),
+        error=np.where(known, np.sqrt(variance), np.nan),
+        seen=seen,
+        peptides=graph.count_ions(follows >= 0.5).astype(float),
+        shared_only=graph.count_ions(block.own) == 0,
+        influence=(share * residual).astype(np.float32),
+        influenced=protein,
+    )
+
+
+def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
+    seen = block.ions_seen.astype(float)
+    used = block.graph.sum_edges(membership[:, None] * seen[block.graph.edge_ion])
+    in_batch = indicators(block.ions.batch)
+    run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]
+    expected = (used @ in_batch)[:, block.ions.batch] * run_share
+
+    # Rank r of n draws leaves r / (n + 1) of the posterior below it on average, however few the draws.
+    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)))
+    rank = max(round(0.025 * (len(draws) + 1)), 1)
+    mean = ranked.mean(axis=-1, dtype=float)
+    return Abundances(
+        proteins=block.graph.proteins,
+        mean=mean,
+        sd=ranked.std(axis=-1, ddof=1).astype(float),
+        lower=ranked[..., rank - 1].astype(float),
+        upper=ranked[..., -rank].astype(float),
+        ions_observed=block.ions_observed,
+        ions_used=used,
+        supported=(used >= 0.5) | (expected >= IONS_MISSED),
+    )
+
+
+def join_blocks(parts: Sequence[tuple[Abundances, Features]]) -> tuple[Abundances, Features]:
+    """Put the blocks' proteins one after another."""
+    abundances, features = zip(*parts, strict=True)
+    starts = np.cumsum([0] + [len(part.proteins) for part in abundances[:-1]])
+    moved = [replace(part, influenced=part.influenced + k) for part, k in zip(features, starts, strict=True)]
+    names = [name for part in abundances for name in part.proteins]
+    return _stack(abundances, proteins=names), _stack(moved, names=names)
+
+
+def widen(abundances: Abundances, graph: ProteinGraph, shared_variance: np.ndarray | None) -> Abundances:
+    """Add an error that a protein's ions have in common, which the sampler cannot see in their residuals.
+
+    `graph` is the whole table's, and `shared_variance` is ions × runs.
+    """
+    if shared_variance is None:
+        return abundances
+    given = shared_variance[graph.edge_ion]
+    counted = np.isfinite(given) & razor_edges(graph)[:, None]
+    variance = graph.sum_edges(np.where(counted, given, 0)) / np.maximum(graph.sum_edges(counted), 1)
+    mean, reach = abundances.mean, _Z * np.sqrt(variance)
+    return replace(
+        abundances,
+        sd=np.sqrt(abundances.sd**2 + variance),
+        lower=mean - np.hypot(mean - abundances.lower, reach),
+        upper=mean + np.hypot(abundances.upper - mean, reach),
+    )
+
+
+def _stack(parts: Sequence[Part], **given: object) -> Part:
+    names = [field.name for field in fields(parts[0]) if field.name not in given]
+    stacked = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    return replace(parts[0], **stacked, **given)  # type: ignore[arg-type]

@@ -1,0 +1,114 @@
+"""Fitting what all components share, and scoring them in packs of equal cost."""
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.data.graph import ProteinGraph
+from ionweave.data.ion_table import IonTable
+from ionweave.quantify.scores import poster, sums
+from ionweave.quantify.scores.confidence import identification_confidence
+from ionweave.quantify.scores.precision import Incidence
+from ionweave.quantify.scores.response import Response
+
+EDGE_RUNS_PER_PACK = 1_500_000  # about twenty seconds
+MOST_PACKS = 200
+MOST_RUNS_FITTED = 12  # for the poster's form
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What all components share. Exactly one of the two forms is there."""
+
+    response: Response | None
+    parameters: poster.Parameters | None
+    limit_shifts: Floats  # per run
+    notes: list[str]  # the rules and conventions that applied
+
+
+@dataclass(frozen=True)
+class Pack:
+    """`graph` counts ions by their rows here."""
+
+    graph: ProteinGraph
+    intensity: Floats
+    confidence: Floats
+    ions: Integers  # their rows in the table
+    proteins: Integers  # their places in the study's graph
+    confidence_rule: str
+
+
+@dataclass(frozen=True)
+class PackScores:
+    """`scored.Scored` with a column per run."""
+
+    ions: Integers
+    proteins: Integers
+    score: Floats
+    sd: Floats
+    residual: Floats
+    p_value: Floats
+
+
+def whole_pack(table: IonTable, graph: ProteinGraph) -> Pack:
+    confidence, rule = identification_confidence(table.score)
+    everything = Pack(
+        graph, table.intensity, confidence, np.arange(len(confidence)), np.arange(len(graph.proteins)), rule
+    )
+    return _select(everything, np.ones(len(graph.proteins), dtype=bool))
+
+
+def fit_pack(pack: Pack, form: str, estimator: str) -> Fit:
+    shifts = sums.limit_shifts(pack.intensity)
+    if form == "sum":
+        return Fit(
+            sums.fit_classes(sums.find_classes(pack.graph), pack.intensity, shifts),
+            None,
+            shifts,
+            [pack.confidence_rule],
+        )
+    runs = np.flatnonzero(np.isfinite(pack.intensity).any(axis=0))
+    intensity = pack.intensity[:, runs[:: math.ceil(len(runs) / MOST_RUNS_FITTED)]]
+    edges = Incidence(pack.graph.edge_ion, pack.graph.edge_protein)
+    parameters = poster.ESTIMATORS[estimator](edges, intensity, pack.confidence)
+    return Fit(None, parameters, shifts, [pack.confidence_rule, *parameters.conventions])
+
+
+def split_pack(pack: Pack) -> list[Pack]:
+    """Components go, the costliest first, to the pack that has least. Their cost follows their edges."""
+    cost = np.bincount(pack.graph.component[pack.graph.edge_protein])
+    count = min(math.ceil(cost.sum() * pack.intensity.shape[1] / EDGE_RUNS_PER_PACK), MOST_PACKS)
+    loads, chosen = [(0, number) for number in range(count)], np.zeros(len(cost), dtype=np.int64)
+    for component in np.argsort(-cost, kind="stable").tolist():
+        load, chosen[component] = load, number = loads[0]
+        heapq.heapreplace(loads, (load + int(cost[component]), number))
+    of_protein = chosen[pack.graph.component]
+    return [_select(pack, of_protein == number) for number in np.unique(of_protein)]
+
+
+def score_pack(pack: Pack, fit: Fit) -> PackScores:
+    runs = zip(pack.intensity.T, fit.limit_shifts, strict=True)
+    if fit.response:
+        classes = sums.find_classes(pack.graph)
+        scored = [sums.score_run(classes, y, pack.confidence, fit.response, shift) for y, shift in runs]
+    else:
+        assert fit.parameters
+        edges = Incidence(pack.graph.edge_ion, pack.graph.edge_protein)
+        scored = [poster.score_run(edges, y, pack.confidence, fit.parameters) for y, _ in runs]
+    return PackScores(pack.ions, pack.proteins, *map(np.column_stack, zip(*scored, strict=True)))
+
+
+def _select(pack: Pack, keep: Booleans) -> Pack:
+    graph = pack.graph.select(keep)
+    rows, row = np.unique(graph.edge_ion, return_inverse=True)
+    return Pack(
+        replace(graph, edge_ion=row, edge_first=None),
+        pack.intensity[rows],
+        pack.confidence[rows],
+        pack.ions[rows],
+        pack.proteins[keep],
+        pack.confidence_rule,
+    )

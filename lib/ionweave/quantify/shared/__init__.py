@@ -1,0 +1,1 @@
+"""Shared peptides whose proteins differ, split before sampling."""

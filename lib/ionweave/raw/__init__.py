@@ -1,0 +1,1 @@
+"""From mzML files to the ion table."""

@@ -1,0 +1,1 @@
+"""The alignment's model and its moves."""

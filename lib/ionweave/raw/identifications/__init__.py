@@ -1,0 +1,1 @@
+"""Search engines' peptide-spectrum matches, and the features that they name."""

@@ -1,0 +1,1 @@
+"""The peak model and its moves."""

@@ -1,0 +1,163 @@
+"""What the text of a row says: its ion's name, its peptide and proteins, and whether it counts."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.data.errors import InputError
+from ionweave.data.sequences import bare_sequence
+from ionweave.readers.layout import NAMING, Format, locate, locate_all
+from ionweave.readers.rows.descriptions import table_descriptions
+from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.table import TextTable
+
+FIELDS = (
+    *NAMING, "modifications", "charge", "fragment", "product_charge",
+    "proteins", "more_proteins", "genes", "peptide", "decoy", "contaminant", "description", "described",
+)  # fmt: skip
+FLAG_SET = frozenset(["+", "true", "yes", "1", "1.0"])
+FLAG_CLEAR = frozenset(["", "-", "false", "no", "0", "0.0"])
+_FLANKED = re.compile(r"(?:[A-Z-]|\[[A-Z-]*\])\.(.+)\.(?:[A-Z-]|\[[A-Z-]*\])")
+_COUNTED_PROTEINS = re.compile(r"([1-9]\d*)/(.+)")
+
+
+class Labels(NamedTuple):
+    ions: list[str]
+    peptides: list[str]
+    proteins: list[str]
+    charge: NDArray[np.float64]
+    decoy: NDArray[np.bool_]
+    contaminant: NDArray[np.bool_]
+    excluded: dict[str, NDArray[np.bool_]]  # by reason
+    genes: list[str]
+    descriptions: dict[str, str]  # by accession
+    level: str
+
+
+def label_columns(table: TextTable, layout: Format) -> tuple[list[int], list[int]]:
+    """The columns that `read_labels` needs: those that tell ions apart, and those that follow from them."""
+    found = {field: column for field in FIELDS if (column := layout.find(table, field)) is not None}
+    if "description" not in found:
+        found.pop("described", None)
+    follows = ["peptide", "charge", "sequence", "genes"] if "ion" in found and not layout.by_hand else []
+    follows += ["description", "described"]
+    keys = [column for field, column in found.items() if field not in follows]
+    keys += locate_all(
+        table, [*layout.ion_parts, *(name for rule in layout.exclusions for name in rule.names)]
+    )
+    return list(dict.fromkeys(keys)), [column for column in found.values() if column not in keys]
+
+
+def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) -> Labels:
+    def cells(field: str) -> list[str]:
+        column = layout.find(table, field)
+        return table.text(None) if column is None else table.optional_text(column)
+
+    charge = np.full(len(table.lines), np.nan)
+    if (column := layout.find(table, "charge")) is not None:
+        charge = finite_numbers(table, [column], options["decimal"])[:, 0]
+    peptides, sequences = cells("peptide"), cells("sequence")
+    if of_proteins := layout.level == "protein":
+        ions = table.text(layout.find(table, "ion" if layout.has(table, "ion") else "proteins"))
+    elif layout.has(table, "ion"):
+        ions = table.text(layout.find(table, "ion"))
+        for part in layout.ion_parts:
+            ions = [
+                ion and f"{ion}/{cell}"
+                for ion, cell in zip(ions, table.text(locate(table, part)), strict=True)
+            ]
+    else:
+        charge[charge <= 0] = np.nan  # Sage writes -1 for the sum over charges
+        sequences = [_unflanked(written or plain) for written, plain in zip(sequences, peptides, strict=True)]
+        parts = cells("modifications"), charge.tolist(), cells("fragment"), cells("product_charge")
+        ions = list(map(_ion_name, sequences, *parts, cells("feature")))
+    if "" in ions and not of_proteins:
+        column = next(at for field in NAMING if (at := layout.find(table, field)) is not None)
+        place = table.place(ions.index(""), column).rpartition(", column")[0]
+        raise InputError(
+            f'{place}: the "{table.header[column]}" cell is empty. Name the ion, or remove the row.'
+        )
+    if of_proteins:
+        peptides = [peptide or sequence for peptide, sequence in zip(peptides, sequences, strict=True)]
+    elif not layout.has(table, "peptide") and (layout.has(table, "sequence") or not layout.by_hand):
+        peptides = list(map(bare_sequence, sequences if layout.has(table, "sequence") else ions))
+
+    proteins = cells("proteins") if layout.by_hand else list(map(_uncounted, cells("proteins")))
+    if of_proteins and layout.by_hand:
+        proteins = [written or name for written, name in zip(proteins, ions, strict=True)]
+    descriptions = dict(layout.descriptions)
+    if layout.has(table, "description"):
+        described = list(map(_uncounted, cells("described"))) if "described" in layout.columns else proteins
+        descriptions |= table_descriptions(described, cells("description"), layout.describe)
+    if layout.has(table, "more_proteins"):
+        proteins = [
+            f"{one};{more.replace(',', ';')}"
+            for one, more in zip(proteins, cells("more_proteins"), strict=True)
+        ]
+    decoy, contaminant = (_flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
+    excluded = _excluded(table, layout, options)
+    about = cells("genes"), descriptions, layout.level
+    return Labels(ions, peptides, proteins, charge, decoy, contaminant, excluded, *about)
+
+
+def finite_numbers(table: TextTable, columns: list[int], decimal: str, first: int = 0) -> NDArray[np.float64]:
+    """As `read_numbers`, with none infinite from the column at `first` on."""
+    numbers = read_numbers(table, columns, decimal)
+    if (infinite := np.isinf(numbers[:, first:])).any():
+        row, at = np.argwhere(infinite)[0]
+        place = table.place(row, columns[first + at])
+        raise InputError(f"{place}: the value is infinite. Correct it, or leave the cell empty.")
+    return numbers
+
+
+def _unflanked(sequence: str) -> str:
+    """K.PEPTIDE.R and [K].PEPTIDE.[R] name the neighbours in one protein, which are no part of the ion."""
+    return found[1] if (found := _FLANKED.fullmatch(sequence)) else sequence.strip("_")
+
+
+def _ion_name(sequence: str, changes: str, charge: float, fragment: str, product: str, feature: str) -> str:
+    if not sequence:
+        return feature and f"feature {feature}"
+    name = f"{sequence} ({changes})" if changes and changes != "Unmodified" else sequence
+    name += f"/{charge:g}" if charge > 0 else ""
+    # Skyline lists a precursor's isotopes as fragments. They are one measurement, and are summed.
+    if fragment and not fragment.lower().startswith(("precursor", "sum")):
+        name += f" {fragment}/{product}" if product else f" {fragment}"
+    return name
+
+
+def _uncounted(proteins: str) -> str:
+    """Spectral libraries write two proteins as 2/A/B."""
+    if "/" in proteins and (found := _COUNTED_PROTEINS.fullmatch(proteins)):
+        names = found[2].split("/")
+        return ";".join(names) if len(names) == int(found[1]) else proteins
+    return proteins
+
+
+def _excluded(table: TextTable, layout: Format, options: Mapping[str, Any]) -> dict[str, NDArray[np.bool_]]:
+    excluded: dict[str, NDArray[np.bool_]] = {}
+    for rule in layout.exclusions:
+        if (column := locate(table, *rule.names)) is None or options["q_value"] >= rule.below:
+            continue
+        cells = table.optional_text(column)
+        if isinstance(rule.when, bool):
+            rows = (_flags(table, column) == rule.when) & np.array(list(map(bool, cells)))
+        else:
+            rows = np.array([cell.lower() in rule.when for cell in cells])
+        excluded[rule.reason] = excluded.get(rule.reason, False) | rows
+    return excluded
+
+
+def _flags(table: TextTable, column: int | None) -> NDArray[np.bool_]:
+    if column is None:
+        return np.zeros(len(table.lines), dtype=bool)
+    cells = table.optional_text(column)
+    words = {cell: cell.lower() for cell in dict.fromkeys(cells)}
+    for cell, word in words.items():
+        if word not in FLAG_SET and word not in FLAG_CLEAR:
+            place = table.place(cells.index(cell), column)
+            raise InputError(f'{place}: "{cell}" is not a flag. Write "+" or nothing, or TRUE or FALSE.')
+    return np.array([words[cell] in FLAG_SET for cell in cells])

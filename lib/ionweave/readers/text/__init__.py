@@ -1,0 +1,1 @@
+"""From a file to cells of text: compression, encodings, separators, workbooks and Parquet."""

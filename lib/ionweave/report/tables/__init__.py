@@ -1,0 +1,1 @@
+"""The result files other than the page."""

@@ -1,1 +1,0 @@
-"""What a study is: its settings, sample sheet, design and ion table."""
