@@ -7,11 +7,11 @@ from scipy import stats
 
 import latent_twin
 import tree_twin
-from ionweave.latent.model import NOISE, Observations, State
+from ionweave.latent.model import NOISE, Factors, Observations, State
 from ionweave.metaproteins.sampler import covariance as phi
 from ionweave.metaproteins.sampler import factors as ard
 from ionweave.metaproteins.sampler import profile_prior
-from ionweave.metaproteins.sampler.structure import Factors, Overlaps, Parts, Shares, Structure
+from ionweave.metaproteins.sampler.structure import Overlaps, Parts, Shares, Structure
 
 BATCH, IONS, RUNS, PROTEINS = latent_twin.BATCH, 4, 4, 3
 SUBJECT, TIME = np.array([0, 1, 0, 0]), np.array([0.0, 0.5, 0.3, 1.0])

@@ -6,9 +6,9 @@ from scipy import integrate, stats
 
 import latent_twin as twin
 from ionweave.latent import detection, membership, noise, profiles
+from ionweave.latent.levels import update_levels
 from ionweave.latent.model import NOISE, Observations
-from ionweave.metaproteins.sampler import ridges
-from ionweave.metaproteins.sampler.profile_prior import independent_prior
+from ionweave.latent.profiles import independent_prior
 from ionweave.quantify import jumps
 
 FALSE_ALARM = 1e-4
@@ -127,7 +127,7 @@ def test_level_follows_its_conditional(case):
         state.offset[:2, 0] -= step
 
     def move(state, ions, prior, rng):
-        ridges.update_levels(state, ions, prior, independent_prior(state), None, rng)
+        update_levels(state, ions, prior, independent_prior(state), None, rng)
 
     grid = np.linspace(-5, 5, 300)
     assert_follows_the_twin(case, move, lambda s: s.profile[0, 0], write, grid)

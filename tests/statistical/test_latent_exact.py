@@ -7,7 +7,7 @@ from scipy import stats
 
 import latent_twin as twin
 from ionweave.latent.model import NOISE, Observations
-from ionweave.metaproteins.sampler.sweep import sweep
+from ionweave.quantify.sweep import sweep
 
 
 def assert_posterior_means(ions, prior, read, exact):

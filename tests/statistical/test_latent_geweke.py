@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import latent_twin as twin
-from ionweave.metaproteins.sampler import sweep as sweeping
+from ionweave.quantify import sweep as sweeping
 
 FALSE_ALARM = 1e-3
 SWEEPS = 21_000

@@ -43,9 +43,7 @@ def smallest_adjusted_p(variant, sweeps):
     exact = [statistics(*twin.draw_parameters(prior, structure, rng), structure) for _ in range(sweeps // 2)]
     (state, parts), chain = twin.draw_parameters(prior, structure, rng), []
     for _ in range(sweeps):
-        sweeping.sweep(
-            state, twin.draw_data(state, prior, rng), prior, rng, sweeping.Extension(structure, parts)
-        )
+        sweeping.sweep(state, parts, twin.draw_data(state, prior, rng), prior, structure, rng)
         chain.append(statistics(state, parts, structure))
     segments = np.reshape(chain, (SEGMENTS, -1, len(chain[0]))).mean(axis=1)
     return stats.ttest_ind(segments, np.array(exact, float), equal_var=False).pvalue.min() * len(chain[0])

@@ -1,1 +1,1 @@
-"""The latent protein model of Lucas et al. (2012) and Henao et al. (2013)."""
+"""The latent protein model's state, and the moves that the protein and metaprotein samplers share."""

@@ -72,3 +72,13 @@ class State(NamedTuple):
     tail_weight: Floats  # ions × runs
     detection: Floats  # ions × runs
     detectability: Floats  # ions × batches
+
+
+class Factors(NamedTuple):
+    """Systematic factors, which only the metaprotein model has."""
+
+    loading: Floats  # ions × factors
+    score: Floats  # factors × runs
+    precision: Floats  # per factor, of its loadings: ρ
+    score_variance: Floats  # factors × runs: τ
+    rate: Floats  # one value: λ²

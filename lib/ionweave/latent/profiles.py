@@ -4,13 +4,30 @@ A *belief* holds a Gaussian per protein and run as exp(pull · w − precision �
 proteins × [precision, pull] × runs. Its last row, which the index NOISE reaches, is the prior of a stray ion.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.latent.model import NOISE, Observations, Prior, State
-from ionweave.metaproteins.sampler.profile_prior import ProfilePrior
+
+
+class ProfilePrior(NamedTuple):
+    """Independently, profile[k] ~ Normal(centre[k], variance[k] · Φ)."""
+
+    centre: Floats
+    variance: Floats
+    members: Integers
+    precision: Floats  # the blocks of Φ⁻¹
+
+
+def independent_prior(state: State) -> ProfilePrior:
+    runs = state.profile.shape[1]
+    return ProfilePrior(
+        np.zeros_like(state.profile), state.profile_variance, np.arange(runs)[:, None], np.ones((runs, 1, 1))
+    )
 
 
 def prior_belief(above: ProfilePrior, prior: Prior) -> Floats:

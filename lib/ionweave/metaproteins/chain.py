@@ -16,7 +16,7 @@ from ionweave.metaproteins.problem import Problem
 from ionweave.metaproteins.sampler.factors import ACTIVE_PRECISION
 from ionweave.metaproteins.sampler.profile_prior import whitened_leaves
 from ionweave.metaproteins.sampler.structure import Parts
-from ionweave.metaproteins.sampler.sweep import Extension, sweep
+from ionweave.metaproteins.sampler.sweep import sweep
 from ionweave.metaproteins.start import start_state
 from ionweave.metaproteins.tree.coalescent import log_likelihood, pass_up
 
@@ -52,7 +52,7 @@ def sample_metaproteins(
     axes /= np.linalg.norm(axes, axis=1, keepdims=True)
 
     def step(sampled: Sampled, rng: Generator) -> None:
-        sweep(sampled.core, ions, problem.prior, rng, Extension(structure, sampled.parts, ranks))
+        sweep(sampled.core, sampled.parts, ions, problem.prior, structure, rng, ranks)
 
     def observe(sampled: Sampled) -> dict[str, np.ndarray]:
         state, parts = sampled

@@ -12,13 +12,13 @@ from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
 from ionweave.data.ion_table import row_means
-from ionweave.latent.model import NOISE, Prior, State
+from ionweave.latent.model import NOISE, Factors, Prior, State
 from ionweave.metaproteins.problem import Problem
 from ionweave.metaproteins.sampler.cells import gaussian_cells, rebuild_expected
 from ionweave.metaproteins.sampler.covariance import run_layout, start_covariance
 from ionweave.metaproteins.sampler.profile_prior import whitened_leaves
-from ionweave.metaproteins.sampler.structure import Factors, Overlaps, Parts, Shares, Structure
-from ionweave.metaproteins.sampler.sweep import Extension, sweep
+from ionweave.metaproteins.sampler.structure import Overlaps, Parts, Shares, Structure
+from ionweave.metaproteins.sampler.sweep import sweep
 from ionweave.metaproteins.tree.coalescent import Tree, linkage_tree, log_prior
 
 JOLT = 0.2  # as a share of a profile's size
@@ -32,13 +32,7 @@ def start_state(problem: Problem, rng: Generator) -> tuple[State, Parts]:
     def settle(prior: Prior, structure: Structure, parts: Parts, pooled: bool = False) -> None:
         rebuild_expected(state, ions, parts)
         for _ in range(SETTLING_SWEEPS):
-            sweep(
-                state,
-                ions,
-                _pooled(problem, prior, state) if pooled else prior,
-                rng,
-                Extension(structure, parts),
-            )
+            sweep(state, parts, ions, _pooled(problem, prior, state) if pooled else prior, structure, rng)
 
     # Annotated ions are held; the others go to any protein, or stay in noise.
     unidentified = (problem.razor == NOISE) * (structure.membership != "annotated") / 2

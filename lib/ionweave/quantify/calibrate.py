@@ -10,8 +10,8 @@ from ionweave.data.graph import ProteinGraph
 from ionweave.data.samples import indicators
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.model import Prior, State
-from ionweave.metaproteins.sampler.sweep import sweep
 from ionweave.quantify.start import start_state
+from ionweave.quantify.sweep import sweep
 
 CELLS = 150_000  # in the sample, as long as it has between 1,500 and 6,000 ions
 ROUNDS = 80

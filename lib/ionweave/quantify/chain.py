@@ -11,8 +11,8 @@ from ionweave.latent.block import Block, Calibration, make_prior
 from ionweave.latent.model import State
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule, run_chain
-from ionweave.metaproteins.sampler.sweep import sweep
 from ionweave.quantify.start import start_state
+from ionweave.quantify.sweep import sweep
 
 CELL_SWEEPS_PER_DRAW = 100_000
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ionweave.data.ion_table import row_means
 from ionweave.latent.block import Block, outranked
 from ionweave.latent.model import NOISE, Prior, State
-from ionweave.metaproteins.sampler.sweep import sweep
+from ionweave.quantify.sweep import sweep
 
 JOLT_SD = 0.3
 DISAGREEMENT = 6.0  # a mean squared residual, in units of the noise trend

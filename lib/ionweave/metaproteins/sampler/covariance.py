@@ -11,7 +11,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
@@ -103,19 +102,3 @@ def _update_time(covariance: Covariance, layout: RunLayout, rows: Floats, rng: G
 
         parameters[index] = slice_sample(log_density, parameters[index], 8 / np.sqrt(rows.size), rng)
     covariance.blocks[:] = time_blocks(layout, parameters)
-
-
-@njit(cache=True)
-def apply_blocks(members: Integers, blocks: Floats, rows: Floats) -> Floats:
-    """Each row times the transpose of a block diagonal matrix."""
-    result = np.empty_like(rows)
-    for k in range(len(rows)):
-        for g in range(len(members)):
-            for a in range(members.shape[1]):
-                if members[g, a] >= 0:
-                    total = 0.0
-                    for b in range(members.shape[1]):
-                        if members[g, b] >= 0:
-                            total += blocks[g, a, b] * rows[k, members[g, b]]
-                    result[k, members[g, a]] = total
-    return result

@@ -12,8 +12,9 @@ from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.latent.model import Factors
 from ionweave.metaproteins.sampler.cells import Cells, Singles, raise_expected
-from ionweave.metaproteins.sampler.structure import Factors, Structure
+from ionweave.metaproteins.sampler.structure import Structure
 
 PRECISION_SHAPE, PRECISION_RATE = 1.1, 0.001
 RATE_SHAPE, RATE_RATE = 4.0, 2.0

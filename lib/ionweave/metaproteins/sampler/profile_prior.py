@@ -1,16 +1,16 @@
 """The prior of each profile given all that lies above it, and profiles drawn under it."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ionweave.data.arrays import Floats, Integers
+from ionweave.data.arrays import Floats
+from ionweave.latent.levels import apply_blocks
 from ionweave.latent.model import State
+from ionweave.latent.profiles import ProfilePrior
 from ionweave.mcmc.ranks import Ranks
 from ionweave.mcmc.slices import slice_sample
-from ionweave.metaproteins.sampler.covariance import RATE_MEAN, Covariance, apply_blocks, update_covariance
+from ionweave.metaproteins.sampler.covariance import RATE_MEAN, Covariance, update_covariance
 from ionweave.metaproteins.sampler.structure import Parts, Structure
 from ionweave.metaproteins.tree.coalescent import (
     ROOT_VARIANCE,
@@ -26,22 +26,6 @@ from ionweave.metaproteins.tree.regraft import regraft
 FEWEST_REGRAFTS, MOST_REGRAFTS = 20, 6000
 REGRAFT_CELLS = 240  # regrafts per blurred leaf × runs: with few runs a move is cheap, and the tree is vague
 LEAST_PRECISION = 1e-10  # of a cell that no ion reaches
-
-
-class ProfilePrior(NamedTuple):
-    """Independently, profile[k] ~ Normal(centre[k], variance[k] · Φ)."""
-
-    centre: Floats
-    variance: Floats
-    members: Integers
-    precision: Floats  # the blocks of Φ⁻¹
-
-
-def independent_prior(state: State) -> ProfilePrior:
-    runs = state.profile.shape[1]
-    return ProfilePrior(
-        np.zeros_like(state.profile), state.profile_variance, np.arange(runs)[:, None], np.ones((runs, 1, 1))
-    )
 
 
 def whitened_leaves(state: State, structure: Structure, covariance: Covariance) -> Floats:

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ionweave.data.arrays import Floats
+from ionweave.latent.model import Factors
 from ionweave.metaproteins.sampler.covariance import Covariance, RunLayout
 from ionweave.metaproteins.tree.coalescent import Tree
 
@@ -41,14 +42,6 @@ class Structure:
     particle_share: float  # of the sweeps, which take a particle step
     particle_lineages: int
     particles: int
-
-
-class Factors(NamedTuple):
-    loading: Floats  # ions × factors
-    score: Floats  # factors × runs
-    precision: Floats  # per factor, of its loadings: ρ
-    score_variance: Floats  # factors × runs: τ
-    rate: Floats  # one value: λ²
 
 
 class Shares(NamedTuple):
