@@ -13,7 +13,7 @@ from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.metaproteins.chain import sample_metaproteins
 from ionweave.metaproteins.problem import Problem
-from ionweave.pipeline.mpi import run_on_ranks
+from ionweave.pipeline.execution.mpi import run_on_ranks
 from ionweave.reproduce.artificial import VIRAL_MISLABELLED, VIRAL_MODELS
 from ionweave.reproduce.trial import prepare
 from ionweave.simulate.latent import VIRAL, viral_study

@@ -29,7 +29,7 @@ from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.stage import normalize
-from ionweave.pipeline.mpi import run_on_ranks
+from ionweave.pipeline.execution.mpi import run_on_ranks
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.pool import pool_chains, widen

@@ -18,7 +18,7 @@ from ionweave.data.errors import InputError
 from ionweave.data.names import listing
 from ionweave.data.settings.config import resolve_config
 from ionweave.mcmc.draws import open_draws
-from ionweave.pipeline.failures import WorkflowFailure
+from ionweave.pipeline.execution.failures import WorkflowFailure
 from ionweave.pipeline.validation import check_inputs
 from ionweave.readers.load import load_study
 from ionweave.report.tables.tsv import original_text

@@ -5,8 +5,8 @@ import os
 import pytest
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline.cluster import load_modules, profile_flags
-from ionweave.pipeline.resources import LONGEST_MINUTES, bundles, memory, sampling_minutes
+from ionweave.pipeline.execution.cluster import load_modules, profile_flags
+from ionweave.pipeline.execution.resources import LONGEST_MINUTES, bundles, memory, sampling_minutes
 
 
 def test_memory_and_time_grow_with_the_input_and_with_each_attempt(tmp_path, monkeypatch):

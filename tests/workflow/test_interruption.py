@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from ionweave.pipeline.progress import Progress
-from ionweave.pipeline.snakemake_process import only_run_in
+from ionweave.pipeline.execution.progress import Progress
+from ionweave.pipeline.execution.snakemake_process import only_run_in
 from ionweave.storage import remove_unfinished, replacing
 
 

@@ -6,8 +6,8 @@ import shutil
 from pathlib import Path
 
 from ionweave import __version__
-from ionweave.pipeline.cluster import load_modules
-from ionweave.pipeline.mpi import mpi_resources
+from ionweave.pipeline.execution.cluster import load_modules
+from ionweave.pipeline.execution.mpi import mpi_resources
 from ionweave.pipeline.outcome import closing_words
 from ionweave.pipeline.raw_input import check_raw_runs, raw_runs, stamp
 from ionweave.pipeline.results import TREE_FILES, Plan, remove_outdated

@@ -2,7 +2,7 @@ import os
 import shlex
 import sys
 
-from ionweave.pipeline import forking
+from ionweave.pipeline.execution import forking
 
 if os.environ.get(forking.SWITCH) == "1":
     forking.fork_scripts()

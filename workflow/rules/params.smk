@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ionweave.pipeline.resources import memory, minutes, sampling_minutes
+from ionweave.pipeline.execution.resources import memory, minutes, sampling_minutes
 
 
 def setting(*keys):

@@ -1,6 +1,6 @@
 # What the rules of raw.smk know about the runs.
 
-from ionweave.pipeline.resources import bundles
+from ionweave.pipeline.execution.resources import bundles
 
 RUN = {run.key: run for run in RAW}
 MEMBERS = by_fraction(RAW)

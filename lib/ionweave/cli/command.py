@@ -10,11 +10,11 @@ from ionweave import __version__
 from ionweave.cli import intake, running
 from ionweave.data.errors import InputError
 from ionweave.data.settings.config import resolve_curves_config
-from ionweave.pipeline.cluster import compile_kernels
+from ionweave.pipeline.execution.cluster import compile_kernels
 from ionweave.pipeline.outcome import closing_words
 from ionweave.pipeline.raw_input import check_reference
 from ionweave.pipeline.results import STAGES
-from ionweave.pipeline.snakemake_process import WorkflowFailure, only_run_in, run_workflow
+from ionweave.pipeline.execution.snakemake_process import WorkflowFailure, only_run_in, run_workflow
 from ionweave.pipeline.validation import check_folder, check_paths
 from ionweave.project import ROOT
 from ionweave.readers.curves import read_curves

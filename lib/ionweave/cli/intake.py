@@ -19,7 +19,7 @@ from ionweave.markers.cohort import why_no_markers
 from ionweave.metaproteins.options import check_size, choose_options
 from ionweave.normalize.background import scaling_warnings
 from ionweave.normalize.standards import standard_rows
-from ionweave.pipeline.cluster import load_modules
+from ionweave.pipeline.execution.cluster import load_modules
 from ionweave.pipeline.gene_sets import check_gene_sets
 from ionweave.pipeline.raw_input import check_raw_runs, describe_raw_runs, raw_runs
 from ionweave.pipeline.results import Plan

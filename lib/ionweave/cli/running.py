@@ -9,10 +9,10 @@ from typing import Any
 
 from ionweave.cli import intake
 from ionweave.data.errors import InputError
-from ionweave.pipeline.cluster import compile_kernels, profile_flags
+from ionweave.pipeline.execution.cluster import compile_kernels, profile_flags
 from ionweave.pipeline.outcome import closing_words
 from ionweave.pipeline.results import Plan, remove_outdated
-from ionweave.pipeline.snakemake_process import only_run_in, run_workflow
+from ionweave.pipeline.execution.snakemake_process import only_run_in, run_workflow
 
 MOST_DEFAULT_CORES = 8  # a login node has many, and they are not all ours
 

@@ -17,7 +17,7 @@ from ionweave.markers.cohort import marker_outcome
 from ionweave.metaproteins.options import choose_options, is_enabled
 from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.pipeline.gene_sets import require_metaproteins
-from ionweave.pipeline.mpi import launcher_words
+from ionweave.pipeline.execution.mpi import launcher_words
 from ionweave.pipeline.raw_input import raw_runs
 from ionweave.pipeline.results import CURVE_FILES, SCRATCH, Plan, possible_results
 from ionweave.prediction.caveats import outcome_doubts

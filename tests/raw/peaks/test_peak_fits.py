@@ -14,7 +14,7 @@ from ionweave.latent.block import make_block, make_prior
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.streams import stream
-from ionweave.pipeline.mpi import run_on_ranks
+from ionweave.pipeline.execution.mpi import run_on_ranks
 from ionweave.quantify.calibrate import _first_guess
 from ionweave.raw.peaks import problem as problem_module
 from ionweave.raw.peaks.gprm import regress_areas

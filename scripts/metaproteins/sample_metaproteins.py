@@ -4,7 +4,7 @@ import json
 from typing import TYPE_CHECKING
 
 from ionweave.pipeline.logs import log_to
-from ionweave.pipeline.mpi import run_on_ranks
+from ionweave.pipeline.execution.mpi import run_on_ranks
 from ionweave.project import ROOT
 
 if TYPE_CHECKING:

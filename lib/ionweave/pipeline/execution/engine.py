@@ -3,7 +3,7 @@
 import gc
 import os
 
-from ionweave.pipeline.lifeline import end_with
+from ionweave.pipeline.execution.lifeline import end_with
 
 if __name__ == "__main__":
     end_with(os.dup(0))

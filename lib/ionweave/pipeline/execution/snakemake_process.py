@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline import forking
-from ionweave.pipeline.cluster import cancel_leftovers
-from ionweave.pipeline.failures import WorkflowFailure, explain_failure, full_disk
-from ionweave.pipeline.lifeline import kill_tree
-from ionweave.pipeline.progress import STEPS, Progress
+from ionweave.pipeline.execution import forking
+from ionweave.pipeline.execution.cluster import cancel_leftovers
+from ionweave.pipeline.execution.failures import WorkflowFailure, explain_failure, full_disk
+from ionweave.pipeline.execution.lifeline import kill_tree
+from ionweave.pipeline.execution.progress import STEPS, Progress
 from ionweave.project import ROOT
 from ionweave.storage import remove_unfinished
 
@@ -68,7 +68,7 @@ def run_workflow(
     """Snakemake inherits `lock`, so the folder stays held until it has ended too."""
     out = Path(config["out"])
     (out / "work" / "config.json").write_text(json.dumps(config, indent=2), encoding="utf-8")
-    command = [sys.executable, "-P", "-m", "ionweave.pipeline.engine", "--snakefile", str(snakefile)]
+    command = [sys.executable, "-P", "-m", "ionweave.pipeline.execution.engine", "--snakefile", str(snakefile)]
     command += ["--configfile", "work/config.json", "--cores", str(cores), "--scheduler", "greedy"]
     command += ["--nolock", "--rerun-incomplete", "--nocolor", *flags]
     log_path, progress = out / "logs" / "snakemake.log", Progress(config)

@@ -8,7 +8,7 @@ import threading
 from multiprocessing.connection import wait
 from typing import Any
 
-from ionweave.pipeline.lifeline import end_with
+from ionweave.pipeline.execution.lifeline import end_with
 
 SWITCH = "IONWEAVE_FORK_JOBS"  # `ionweave` sets it to 1 unless it is set; plain `snakemake` leaves it off
 # Matrix products round differently on more threads, and results must not depend on the cores or ranks.
@@ -22,7 +22,7 @@ def fork_scripts() -> None:
     plain = PythonScript.execute_script
     context = multiprocessing.get_context("forkserver")
     context.set_executable(sys.executable)  # while it is still a whole path
-    context.set_forkserver_preload(["ionweave.pipeline.preload"])
+    context.set_forkserver_preload(["ionweave.pipeline.execution.preload"])
     os.environ.update(ONE_THREAD)
     turn = threading.Lock()  # starting one job polls the others, and a status can be read only once
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline.forking import ONE_THREAD
+from ionweave.pipeline.execution.forking import ONE_THREAD
 
 # The mpich wheel's launcher for one machine. With shared memory as the only transport it opens no socket.
 OWN_LAUNCHER = "mpiexec.gforker"
