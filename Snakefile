@@ -1,4 +1,5 @@
 # Ionweave. `ionweave run` starts this file; so does `snakemake --cores N --configfile STUDY.yaml`.
+# lib/ionweave/pipeline/stages.py declares the stages, and each names its file of rules.
 
 from snakemake.utils import min_version
 
@@ -13,16 +14,11 @@ include: "workflow/rules/common.smk"
 workdir: config["out"]
 
 
-include: "workflow/rules/raw.smk" if RAW else "workflow/rules/input.smk"
-include: "workflow/rules/provenance.smk"
-include: "workflow/rules/normalization.smk"
-include: "workflow/rules/proteins.smk" if PLAN.peptides else "workflow/rules/protein_table.smk"
-include: "workflow/rules/differential.smk"
-include: "workflow/rules/prediction.smk"
-include: "workflow/rules/scores.smk"
-include: "workflow/rules/metaproteins.smk"
-include: "workflow/rules/markers.smk"
-include: "workflow/rules/report.smk"
+for name in dict.fromkeys(stage.rules for stage in WORK.stages if stage.when(PLAN)):
+
+    include: f"workflow/rules/{name}.smk"
+
+
 include: "workflow/rules/cluster.smk"
 
 
@@ -33,14 +29,11 @@ rule all:
 
 
 onstart:
-    if RAW:
-        check_raw_runs(config, RAW)
-    for name in remove_outdated(config, PLAN.results()):
-        print(f"Removed {name}, which came from other input or settings.")
+    if STANDALONE:
+        start_standalone()
 
 
 onsuccess:
-    # Not by the samplers: one that is killed just as it ends would have to start again.
-    shutil.rmtree("work/checkpoints", ignore_errors=True)
-    if all(Path(name).exists() for name in PLAN.for_table(False).results()):
-        print(closing_words(Path.cwd(), PLAN.last))
+    remove_checkpoints()
+    if STANDALONE and all(Path(name).exists() for name in WORK.targets(PLAN.for_table(False))):
+        print(closing_words(WORK))

@@ -11,7 +11,7 @@ from ionweave.data.study import Study
 from ionweave.markers.enrichment import find_enrichment
 from ionweave.metaproteins.handover import grouping
 from ionweave.metaproteins.summary import Metaproteins
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.readers.gmt import read_gene_sets
 from ionweave.report.tables.markers import write_gene_set_controls, write_gene_sets
 from ionweave.storage import load, save
@@ -19,21 +19,21 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-given, params = snakemake.input, snakemake.params
-proteins, genes = load(given.graph, ProteinGraph).proteins, load(given.study, Study).genes
-try:
-    gene_sets, warnings = read_gene_sets(
-        Path(params.gene_sets), proteins, params.fasta, params.encoding, genes
-    )
-except InputError as error:
-    # Raw files show their proteins only now, and the other results should not be lost over it.
-    found = Enrichment("", [], {}, [str(error)])
-else:
-    found = find_enrichment(grouping(load(given.metaproteins, Metaproteins)), gene_sets, params.seed)
-    found = replace(found, warnings=warnings + found.warnings)
+with Job(snakemake) as job:
+    given, config = job.input, job.config
+    proteins, genes = load(given.graph, ProteinGraph).proteins, load(given.study, Study).genes
+    try:
+        gene_sets, warnings = read_gene_sets(
+            Path(config["gene_sets"]), proteins, config["fasta"], config["input"]["encoding"], genes
+        )
+    except InputError as error:
+        # Raw files show their proteins only now, and the other results should not be lost over it.
+        found = Enrichment("", [], {}, [str(error)])
+    else:
+        found = find_enrichment(grouping(load(given.metaproteins, Metaproteins)), gene_sets, config["seed"])
+        found = replace(found, warnings=warnings + found.warnings)
 
-print(found.matching, *found.warnings, sep="\n")
-save(snakemake.output.enrichment, found)
-write_gene_sets(snakemake.output.table, found)
-write_gene_set_controls(snakemake.output.controls, found)
+    print(found.matching, *found.warnings, sep="\n")
+    save(job.output.enrichment, found)
+    write_gene_sets(job.output.table, found)
+    write_gene_set_controls(job.output.controls, found)

@@ -14,7 +14,7 @@ from ionweave.markers.summaries import razor_graph
 from ionweave.mcmc.draws import blocks, open_draws
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.scaling import ScaledStudy
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.protein_table import draw_gaps
 from ionweave.quantify.scores.comparators import top_peptides
@@ -24,34 +24,44 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-given, out, params = snakemake.input, snakemake.output, snakemake.params
-study, graph = load(given.scaled, ScaledStudy).study, razor_graph(load(given.graph, ProteinGraph))
-table, batch = modelled_data(study, params.batch_means)
-sheet, latent, dominant = study.sheet, {}, {}
+with Job(snakemake) as job:
+    given, out, params = job.input, job.output, job.params
+    study, graph = (
+        job.with_sheet(load(job.input.scaled, ScaledStudy).study),
+        razor_graph(load(given.graph, ProteinGraph)),
+    )
+    table, batch = modelled_data(study, job.config["proteins"]["batch_means"])
+    sheet, latent, dominant = study.sheet, {}, {}
 
-if given.metaproteins:
-    from ionweave.metaproteins.handover import latent_profiles  # brings in Numba
-    from ionweave.metaproteins.summary import Metaproteins
+    if given.metaproteins:
+        from ionweave.metaproteins.handover import latent_profiles  # brings in Numba
+        from ionweave.metaproteins.summary import Metaproteins
 
-    with open_draws(given.metaprotein_draws[0]) as stored:
-        latent = latent_profiles(load(given.metaproteins[0], Metaproteins), stored.variables["profile"][...])
-    dominant = load(given.discordance[0], Discordance).dominant_names()
+        with open_draws(given.metaprotein_draws[0]) as stored:
+            latent = latent_profiles(
+                load(given.metaproteins[0], Metaproteins), stored.variables["profile"][...]
+            )
+        dominant = load(given.discordance[0], Discordance).dominant_names()
 
+    def protein_draws() -> Iterator[np.ndarray]:
+        if params.peptides:
+            with open_draws(given.proteins) as stored:
+                yield from (np.concatenate(part) for _, part in blocks(stored.variables["abundance"]))
+        else:
+            yield from draw_gaps(load(given.proteins, Abundances), stream(job.config["seed"], "gaps"))
 
-def protein_draws() -> Iterator[np.ndarray]:
-    if params.peptides:
-        with open_draws(given.proteins) as stored:
-            yield from (np.concatenate(part) for _, part in blocks(stored.variables["abundance"]))
-    else:
-        yield from draw_gaps(load(given.proteins, Abundances), stream(params.seed, "gaps"))
+    proteins = Profiles(graph.proteins, np.arange(len(sheet.runs)), protein_draws(), graph.count_ions() > 0)
+    rivals = Rivals(graph, top_peptides(table, graph)["top3"] if params.peptides else None, dominant, batch)
+    markers = find_markers(
+        table,
+        sheet,
+        job.config["prediction"]["outcome"],
+        {"protein": proteins} | latent,
+        rivals,
+        job.config["seed"],
+    )
 
-
-proteins = Profiles(graph.proteins, np.arange(len(sheet.runs)), protein_draws(), graph.count_ions() > 0)
-rivals = Rivals(graph, top_peptides(table, graph)["top3"] if params.peptides else None, dominant, batch)
-markers = find_markers(table, sheet, params.outcome, {"protein": proteins} | latent, rivals, params.seed)
-
-print(*markers.warnings, sep="\n")
-save(out.markers, markers)
-write_markers(out.table, markers)
-write_comparison(out.methods, out.comparison, markers.comparison)
+    print(*markers.warnings, sep="\n")
+    save(out.markers, markers)
+    write_markers(out.table, markers)
+    write_comparison(out.methods, out.comparison, markers.comparison)

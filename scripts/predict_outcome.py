@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ionweave.data.study import Study
 from ionweave.normalize.blind import without_drift
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.prediction.model import MODEL_VERSION, NoPredictor
 from ionweave.prediction.panel import Settings
 from ionweave.prediction.stage import predict_outcome
@@ -14,16 +14,20 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-out, params = snakemake.output, snakemake.params
-study = without_drift(load(snakemake.input.study, Study), params.scaled, params.drift)
-prediction, model = predict_outcome(
-    study, params.outcome, Settings(**params.settings), params.seed, params.scaled, params.batch_means
-)
-print(*prediction.warnings, sep="\n")
-save(out.prediction, prediction)
-save(out.model, model or NoPredictor(prediction.warnings), version=MODEL_VERSION)
-tables.write_probabilities(out.probabilities, prediction)
-tables.write_roc(out.roc, prediction.roc)
-tables.write_predictors(out.predictors, prediction.predictors)
-tables.write_assay(out.assay, prediction)
+with Job(snakemake) as job:
+    out, config = job.output, job.config
+    scaled, asked = config["normalization"]["scaling"] != "none", config["prediction"]
+    settings = Settings(**{key: asked[key] for key in ("max_proteins", "folds", "permutations", "sweeps")})
+    study = without_drift(
+        job.with_sheet(load(job.input.study, Study)), scaled, config["normalization"]["drift"]
+    )
+    prediction, model = predict_outcome(
+        study, asked["outcome"], settings, config["seed"], scaled, config["proteins"]["batch_means"]
+    )
+    print(*prediction.warnings, sep="\n")
+    save(out.prediction, prediction)
+    save(out.model, model or NoPredictor(prediction.warnings), version=MODEL_VERSION)
+    tables.write_probabilities(out.probabilities, prediction)
+    tables.write_roc(out.roc, prediction.roc)
+    tables.write_predictors(out.predictors, prediction.predictors)
+    tables.write_assay(out.assay, prediction)

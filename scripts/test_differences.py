@@ -8,24 +8,22 @@ from ionweave.data.results.annotation import annotate
 from ionweave.differential.design import configured_design
 from ionweave.differential.stage import configured_settings, find_differences
 from ionweave.normalize.scaling import ScaledStudy
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.report.tables.differences import write_differences, write_terms
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-given, out, config = snakemake.input, snakemake.output, dict(snakemake.params.items())
-study = load(given.scaled, ScaledStudy).study
-annotation = annotate(load(given.graph, ProteinGraph), study)
-design, warnings = configured_design(study.sheet, config)
-del study
-print(*warnings, sep="\n")
-assert design is not None, "the rule is asked for only where something can be tested"
+with Job(snakemake) as job:
+    given, out, config = job.input, job.output, job.config
+    annotation = annotate(load(given.graph, ProteinGraph), load(given.scaled, ScaledStudy).study)
+    design, warnings = configured_design(job.sheet, config)
+    print(*warnings, sep="\n")
+    assert design is not None, "the rule is asked for only where something can be tested"
 
-differences = find_differences(load(given.features, Features), design, configured_settings(config))
-save(out.differences, differences)
-write_terms(out.terms, differences, annotation)
-for path in out.contrasts:
-    write_differences(path, differences, annotation)
+    differences = find_differences(load(given.features, Features), design, configured_settings(config))
+    save(out.differences, differences)
+    write_terms(out.terms, differences, annotation)
+    if job.makes("contrasts"):
+        write_differences(out.contrasts, differences, annotation)

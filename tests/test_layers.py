@@ -10,8 +10,8 @@ LAYERS = [
     {"storage"},
     {"mcmc"},
     {"latent"},
-    {"readers", "raw", "normalize", "quantify", "differential", "metaproteins", "markers", "prediction"}
-    | {"simulate"},
+    {"readers", "raw", "normalize", "quantify", "differential", "metaproteins", "markers", "simulate"},
+    {"prediction"},  # it takes its cohorts and AUCs from the markers
     {"report"},
     {"pipeline", "reproduce"},
     {"cli"},

@@ -38,7 +38,7 @@ rule compare_all:
     params:
         config=setting(),
     script:
-        "../scripts/compare_all.py"
+        "../scripts/reproduce/compare_all.py"
 
 
 rule compare_with_paper:
@@ -54,7 +54,7 @@ rule compare_with_paper:
     params:
         settings=settings(),
     script:
-        "../scripts/compare_with_paper.py"
+        "../scripts/reproduce/compare_with_paper.py"
 
 
 rule sample_trials:
@@ -73,7 +73,7 @@ rule sample_trials:
         stamps=data_stamps,
         version=__version__,
     script:
-        "../scripts/sample_trials.py"
+        "../scripts/reproduce/sample_trials.py"
 
 
 # It repeats the chains' params, as Snakemake does not look at those of a file that it has removed.
@@ -96,7 +96,7 @@ rule score_trials:
         stamps=data_stamps,
         version=__version__,
     script:
-        "../scripts/score_trials.py"
+        "../scripts/reproduce/score_trials.py"
 
 
 include: "rules/cluster.smk"

@@ -125,9 +125,9 @@ def fit(
     options = Namespace(
         config=_path(config), set=overrides, ions=files.ions, samples=files.samples, out=Path(out)
     )
-    resolved, _, plan = intake.read_input(options)
-    running.run_study(resolved, plan, cores or running.default_cores())
-    return open_results(resolved["out"])
+    workspace = intake.read_input(options).workspace()
+    running.run_study(workspace, cores or running.default_cores())
+    return open_results(workspace.out)
 
 
 def open_results(folder: File) -> Results:

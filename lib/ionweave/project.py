@@ -7,3 +7,4 @@ _CHECKOUT = _PACKAGE.parents[1]
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 ROOT = _CHECKOUT if (_CHECKOUT / "lib" / "ionweave") == _PACKAGE else _PACKAGE / "_project"
+SCRIPTS = ROOT / "scripts"

@@ -10,7 +10,7 @@ import json
 import shutil
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import NoneType, UnionType
@@ -41,17 +41,17 @@ def replacing(path: str | Path) -> Iterator[Path]:
         yield temporary
         temporary.replace(path)
     finally:
-        _remove(temporary)
+        remove(temporary)
 
 
 def remove_unfinished(out: Path) -> None:
     """Delete what `replacing` left in a results folder when its process was killed."""
     name = f".{'[0-9a-f]' * 12}.*"
     for path in [*out.glob(name), *out.glob(f"posterior/{name}"), *out.glob(f"work/**/{name}")]:
-        _remove(path)
+        remove(path)
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     if path.is_dir():
         shutil.rmtree(path)
     path.unlink(missing_ok=True)
@@ -103,6 +103,16 @@ def save(path: str | Path, value: object, *, version: int = 1) -> None:
         raise TypeError(f"only a dataclass or a NamedTuple can be saved, not {type(value).__name__}")
     with create_versioned(path, type(value).__name__, version) as file:
         _write_fields(file, value)
+
+
+def load_fields(kind: type[T], paths: Mapping[str, str | Sequence[str]]) -> T:
+    """A record whose fields are in files of their own. A field that has no file is None."""
+    fields = {}
+    for name, hint in get_type_hints(kind).items():
+        files = [paths[name]] if isinstance(paths.get(name), str) else paths.get(name, [])
+        records = [load(str(path), (get_args(hint) or [hint])[0]) for path in files]
+        fields[name] = records if get_origin(hint) is list else next(iter(records), None)
+    return kind(**fields)
 
 
 def load(path: str | Path, kind: type[T], *, version: int = 1) -> T:

@@ -13,7 +13,7 @@ from ionweave.metaproteins.matching import match_chains
 from ionweave.metaproteins.problem import Problem
 from ionweave.metaproteins.summary import pool_metaproteins
 from ionweave.normalize.scaling import ScaledStudy
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.report.tables import markers as marker_tables
 from ionweave.report.tables import metaproteins as tables
 from ionweave.storage import load, save
@@ -21,41 +21,43 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-out, table = snakemake.output, load(snakemake.input.scaled, ScaledStudy).study.without_blanks()
-problem = load(snakemake.input.problem, Problem)
-chains = match_chains(problem, [load(path, Chain) for path in snakemake.input.chains])
-found = pool_metaproteins(problem, chains)
-save(out.found, found)
+with Job(snakemake) as job:
+    out, table = job.output, job.with_sheet(load(job.input.scaled, ScaledStudy).study).without_blanks()
+    problem = load(job.input.problem, Problem)
+    chains = match_chains(problem, [load(path, Chain) for path in job.input.chains])
+    found = pool_metaproteins(problem, chains)
+    save(out.found, found)
 
-profile = np.stack([chain.draws["profile"][..., np.argsort(problem.runs)] for chain in chains])
-rhat, ess = convergence(profile)
-save(out.convergence, Convergence(rhat[found.held()], ess[found.held()]))
+    profile = np.stack([chain.draws["profile"][..., np.argsort(problem.runs)] for chain in chains])
+    rhat, ess = convergence(profile)
+    save(out.convergence, Convergence(rhat[found.held()], ess[found.held()]))
 
-coords = {
-    "metaprotein": found.names,
-    "sample": [table.runs[run] for run in np.sort(problem.runs)],
-    "ion": [table.ions[row] for row in problem.rows],
-}
-further = {"protein": ("ion",), "factors": (), "concentration": (), "tree_fit": ()}
-further = {name: axes for name, axes in further.items() if name in chains[0].draws}
-variables = {"profile": ("metaprotein", "sample"), **further}
-with create_draws(out.posterior, "metaproteins", len(chains), profile.shape[1], coords, variables) as stored:
-    stored["profile"][...] = profile
-    for name in further:
-        stored[name][...] = np.stack([chain.draws[name] for chain in chains])
+    coords = {
+        "metaprotein": found.names,
+        "sample": [table.runs[run] for run in np.sort(problem.runs)],
+        "ion": [table.ions[row] for row in problem.rows],
+    }
+    further = {"protein": ("ion",), "factors": (), "concentration": (), "tree_fit": ()}
+    further = {name: axes for name, axes in further.items() if name in chains[0].draws}
+    variables = {"profile": ("metaprotein", "sample"), **further}
+    with create_draws(
+        out.posterior, "metaproteins", len(chains), profile.shape[1], coords, variables
+    ) as stored:
+        stored["profile"][...] = profile
+        for name in further:
+            stored[name][...] = np.stack([chain.draws[name] for chain in chains])
 
-tables.write_metaproteins(out.matrix, found, table.runs)
-tables.write_assignments(out.assignments, found, table)
-tables.write_metaprotein_support(out.support, found, rhat.max(axis=1))
-tables.write_measures(out.measures, found)
-if found.tree:
-    tables.write_tree(out.tree, out.nodes, out.node_profiles, found, table.runs)
+    tables.write_metaproteins(out.matrix, found, table.runs)
+    tables.write_assignments(out.assignments, found, table)
+    tables.write_metaprotein_support(out.support, found, rhat.max(axis=1))
+    tables.write_measures(out.measures, found)
+    if found.tree:
+        tables.write_tree(out.tree, out.nodes, out.node_profiles, found, table.runs)
 
-discordance = find_discordance(
-    table, grouping(found), *memberships(problem, chains, len(table.ions)), problem.ions.batch
-)
-save(out.discordance, discordance)
-marker_tables.write_discordant(out.discordant, discordance, table)
-marker_tables.write_dominant(out.dominant, discordance)
-marker_tables.write_discordance_tests(out.discordance_tests, discordance)
+    discordance = find_discordance(
+        table, grouping(found), *memberships(problem, chains, len(table.ions)), problem.ions.batch
+    )
+    save(out.discordance, discordance)
+    marker_tables.write_discordant(out.discordant, discordance, table)
+    marker_tables.write_dominant(out.dominant, discordance)
+    marker_tables.write_discordance_tests(out.discordance_tests, discordance)

@@ -3,23 +3,26 @@
 import json
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
 from ionweave.pipeline.execution.mpi import run_on_ranks
-from ionweave.project import ROOT
+from ionweave.pipeline.job import Job
+from ionweave.project import SCRIPTS
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-job = dict(snakemake.params.items()) | {
-    "problem": snakemake.input.problem,
-    "output": snakemake.output.chain,
-    "chain": int(snakemake.wildcards.chain),
-    "ranks": snakemake.config["mpi"]["ranks"],
-}
-run_on_ranks(
-    snakemake.config["mpi"],
-    ROOT / "scripts" / "metaprotein_chain.py",
-    [json.dumps(job)],
-    snakemake.resources.get("mpi"),
-)
+with Job(snakemake) as job:
+    task = {
+        "seed": job.config["seed"],
+        "schedule": {key: job.config["metaproteins"][key] for key in ("warmup", "draws", "thin")},
+        "checkpoint": job.checkpoint(f"{job.wildcards.chain}.h5"),
+        "problem": job.input.problem,
+        "output": job.output.chain,
+        "chain": int(job.wildcards.chain),
+        "ranks": job.given["mpi"]["ranks"],
+    }
+    run_on_ranks(
+        job.given["mpi"],
+        SCRIPTS / "metaproteins" / "metaprotein_chain.py",
+        [json.dumps(task, default=str)],
+        snakemake.resources.get("mpi"),
+    )

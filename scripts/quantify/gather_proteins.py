@@ -9,45 +9,45 @@ from ionweave.data.graph import ProteinGraph, needed_proteins
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.draws import create_draws
 from ionweave.normalize.scaling import ScaledStudy
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.quantify.pool import Pooled, join_blocks, widen
-from ionweave.report.tables.h5ad import write_h5ad
-from ionweave.report.tables.msstats import write_msstats
 from ionweave.report.tables.proteins import write_matrix, write_proteins_long, write_support
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-given, out = snakemake.input, snakemake.output
-study, graph = load(given.scaled, ScaledStudy).study, load(given.graph, ProteinGraph)
-sheet, shared_variance, annotated = study.sheet, study.table.shared_variance, any(study.table.proteins)
-del study
+with Job(snakemake) as job:
+    given, out = job.input, job.output
+    study, graph = job.with_sheet(load(job.input.scaled, ScaledStudy).study), load(given.graph, ProteinGraph)
+    sheet, shared_variance, annotated = study.sheet, study.table.shared_variance, any(study.table.proteins)
+    del study
 
-coords = {"protein": graph.proteins, "sample": sheet.runs}
-chains, draws = load(given.pooled[0], Pooled).draws.shape[:2]
-parts, checks, start = [], [], 0
-with create_draws(out.posterior, "proteins", chains, draws, coords, {"abundance": tuple(coords)}) as stored:
-    for pooled in (load(path, Pooled) for path in given.pooled):
-        stop = start + len(pooled.abundances.proteins)
-        stored["abundance"][:, :, start:stop] = pooled.draws
-        parts.append((pooled.abundances, pooled.features))
-        checks.append(pooled.convergence)
-        start = stop
+    coords = {"protein": graph.proteins, "sample": sheet.runs}
+    chains, draws = load(given.pooled[0], Pooled).draws.shape[:2]
+    parts, checks, start = [], [], 0
+    with create_draws(
+        out.posterior, "proteins", chains, draws, coords, {"abundance": tuple(coords)}
+    ) as stored:
+        for pooled in (load(path, Pooled) for path in given.pooled):
+            stop = start + len(pooled.abundances.proteins)
+            stored["abundance"][:, :, start:stop] = pooled.draws
+            parts.append((pooled.abundances, pooled.features))
+            checks.append(pooled.convergence)
+            start = stop
 
-abundances, features = join_blocks(parts)
-save(out.features, features if annotated else replace(features, peptides=features.peptides * np.nan))
-del parts, features
-abundances = widen(abundances, graph, shared_variance)
-save(out.abundances, abundances)
+    abundances, features = join_blocks(parts)
+    save(out.features, features if annotated else replace(features, peptides=features.peptides * np.nan))
+    del parts, features
+    abundances = widen(abundances, graph, shared_variance)
+    save(out.abundances, abundances)
 
-rhat, ess = map(np.concatenate, zip(*checks, strict=True))
-needed = needed_proteins(graph)  # the others are drawn from their prior, and would flatter the summary
-save(out.convergence, Convergence(rhat[needed], ess[needed]))
+    rhat, ess = map(np.concatenate, zip(*checks, strict=True))
+    needed = needed_proteins(graph)  # the others are drawn from their prior, and would flatter the summary
+    save(out.convergence, Convergence(rhat[needed], ess[needed]))
 
-write_matrix(out.matrix, abundances, sheet)
-write_proteins_long(out.long, abundances, sheet)
-write_support(out.support, graph, rhat.max(axis=1))
-write_h5ad(out.anndata, abundances, sheet, graph, rhat.max(axis=1))
-write_msstats(out.msstats, abundances, sheet, graph)
+    save(out.worst, Convergence(rhat.max(axis=1), ess.min(axis=1)))
+    save(out.graph, graph)
+    write_matrix(out.matrix, abundances, sheet)
+    write_proteins_long(out.long, abundances, sheet)
+    write_support(out.support, graph, rhat.max(axis=1))

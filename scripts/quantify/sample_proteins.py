@@ -7,26 +7,26 @@ from ionweave.latent.block import Block, Calibration
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.streams import stream
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.quantify.chain import plan_schedule, sample_block
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-pack, chain = int(snakemake.wildcards.pack), int(snakemake.wildcards.chain)
-key = (snakemake.params.seed, "proteins", chain, pack)
-checkpoint = Checkpoint(
-    snakemake.params.checkpoint, repr([__version__, key, *map(checksum, snakemake.input)])
-)
-block = load(snakemake.input.pack, Block)
-result = sample_block(
-    block,
-    load(snakemake.input.calibration, Calibration),
-    plan_schedule(block, **snakemake.params.schedule),
-    stream(*key),
-    checkpoint,
-    print_progress(f"pack {pack}, chain {chain}"),
-)
-save(snakemake.output.chain, result)
+with Job(snakemake) as job:
+    pack, chain = int(job.wildcards.pack), int(job.wildcards.chain)
+    key = (job.config["seed"], "proteins", chain, pack)
+    checkpoint = Checkpoint(
+        job.checkpoint(f"{pack}.{chain}.h5"), repr([__version__, key, *map(checksum, job.input)])
+    )
+    block = load(job.input.pack, Block)
+    result = sample_block(
+        block,
+        load(job.input.calibration, Calibration),
+        plan_schedule(block, *(job.config["proteins"][name] for name in ("warmup", "draws", "thin"))),
+        stream(*key),
+        checkpoint,
+        print_progress(f"pack {pack}, chain {chain}"),
+    )
+    save(job.output.chain, result)

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.quantify.scores.packs import Fit, Pack, score_pack
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-save(snakemake.output.scores, score_pack(load(snakemake.input.pack, Pack), load(snakemake.input.fit, Fit)))
+with Job(snakemake) as job:
+    save(job.output.scores, score_pack(load(job.input.pack, Pack), load(job.input.fit, Fit)))

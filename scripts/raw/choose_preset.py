@@ -4,18 +4,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.raw.features.run import scan_run
 from ionweave.raw.features.settings import Settings
-from ionweave.storage import replacing
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-settings = Settings(**snakemake.params.settings | {"preset": "peptides"})
-print(f"Reading {snakemake.params.file['path']}", flush=True)
-with TemporaryDirectory(dir="work") as folder:
-    run = scan_run(Path(snakemake.params.file["path"]), None, Path(folder, "peaks.h5"), settings)
-with replacing(snakemake.output.preset) as path:
-    path.write_text("peptides" if run.features.look_like_peptides() else "metabolites")
+with Job(snakemake) as job:
+    settings = Settings(**job.config["features"] | job.config["input"] | {"preset": "peptides"})
+    print(f"Reading {job.params.files[0]['path']}", flush=True)
+    with TemporaryDirectory(dir=job.folder) as folder:
+        run = scan_run(Path(job.params.files[0]["path"]), None, Path(folder, "peaks.h5"), settings)
+    job.output.preset.write_text("peptides" if run.features.look_like_peptides() else "metabolites")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ionweave.data.raw.scans import ScannedRun
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.raw.alignment.record import Alignment
 from ionweave.raw.features.store import read_scans
 from ionweave.raw.linking.extract import extract_run
@@ -14,14 +14,14 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-index = snakemake.params.place
-chromatograms, peaks = extract_run(
-    read_scans(Path(snakemake.input.peaks)),
-    load(snakemake.input.run, ScannedRun),
-    load(snakemake.input.alignment, Alignment).warps[index],
-    load(snakemake.input.targets, Targets),
-    index,
-)
-save(snakemake.output.chromatograms, chromatograms)
-save(snakemake.output.peaks, peaks)
+with Job(snakemake) as job:
+    index = job.params.place
+    chromatograms, peaks = extract_run(
+        read_scans(Path(job.input.peaks)),
+        load(job.input.run, ScannedRun),
+        load(job.input.alignment, Alignment).warps[index],
+        load(job.input.targets, Targets),
+        index,
+    )
+    save(job.output.chromatograms, chromatograms)
+    save(job.output.peaks, peaks)

@@ -8,12 +8,11 @@ import numpy as np
 
 from ionweave.data.raw.chromatograms import Areas
 from ionweave.data.raw.scans import ScannedRun
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.raw.alignment.record import Alignment
 from ionweave.raw.linking.gather import Fraction, gather_ions
 from ionweave.raw.linking.records import Peaks, Targets
 from ionweave.readers.load import study_from_scans
-from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.report.raw_account import describe_run, make_account, pooled_warnings
 from ionweave.report.tables.alignment import write_run_measures
 from ionweave.report.tables.proteins import write_ions
@@ -24,39 +23,39 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-params, files = snakemake.params, snakemake.input
-sheet, _, warnings = read_sheet(Path(params.samples), params.options["encoding"], params.options["decimal"])
-peak_files, alignments = dict(zip(sheet.runs, files.peaks, strict=True)), []
-fractions = []
-for number, (alignment_file, target_file) in enumerate(zip(files.alignments, files.targets, strict=True)):
-    alignments.append(aligned := load(alignment_file, Alignment))
-    peaks = [load(peak_files[run], Peaks) for run in aligned.runs]
-    areas = load(files.areas[number], Areas) if files.areas else None
-    fractions.append(Fraction(aligned.fraction, aligned.runs, load(target_file, Targets), peaks, areas))
-table, transfers = gather_ions(fractions, sheet.runs, params.transfer_rate)
+with Job(snakemake) as job:
+    params, files = job.params, job.input
+    sheet, config = job.sheet, job.config
+    peak_files, alignments = dict(zip(sheet.runs, files.peaks, strict=True)), []
+    fractions = []
+    for number, (alignment_file, target_file) in enumerate(zip(files.alignments, files.targets, strict=True)):
+        alignments.append(aligned := load(alignment_file, Alignment))
+        peaks = [load(peak_files[run], Peaks) for run in aligned.runs]
+        areas = load(files.areas[number], Areas) if files.areas else None
+        fractions.append(Fraction(aligned.fraction, aligned.runs, load(target_file, Targets), peaks, areas))
+    table, transfers = gather_ions(fractions, sheet.runs, config["features"]["transfer_rate"])
 
-described, dropped, doubts = [], Counter[str](), {}
-for name, path, blank in zip(sheet.runs, files.runs, sheet.blanks(), strict=True):
-    run = load(path, ScannedRun)
-    described.append(describe_run(run))
-    dropped.update(run.dropped)
-    doubts[name] = [] if blank else run.warnings
-flags = {run: flag for each in alignments for run, flag in zip(each.runs, each.flags, strict=True)}
-warnings += pooled_warnings(doubts) + alignment_warnings(flags)
-study = study_from_scans(table, sheet, Path(params.samples), params.options, params.fasta, warnings)
-print(*study.warnings, sep="\n")
-save(snakemake.output.study, study)
-write_ions(snakemake.output.table, study.table)
-if (error := study.table.standard_error) is not None:
-    write_tsv(
-        snakemake.output.errors, [("ion", study.table.ions), *zip(sheet.runs, error.round(4).T, strict=True)]
-    )
+    described, dropped, doubts = [], Counter[str](), {}
+    for name, path, blank in zip(sheet.runs, files.runs, sheet.blanks(), strict=True):
+        run = load(path, ScannedRun)
+        described.append(describe_run(run))
+        dropped.update(run.dropped)
+        doubts[name] = [] if blank else run.warnings
+    flags = {run: flag for each in alignments for run, flag in zip(each.runs, each.flags, strict=True)}
+    warnings = pooled_warnings(doubts) + alignment_warnings(flags)
+    study = study_from_scans(table, sheet, Path(params.samples), config["input"], config["fasta"], warnings)
+    print(*study.warnings, sep="\n")
+    save(job.output.study, study)
+    write_ions(job.output.table, study.table)
+    if (error := study.table.standard_error) is not None:
+        write_tsv(
+            job.output.errors, [("ion", study.table.ions), *zip(sheet.runs, error.round(4).T, strict=True)]
+        )
 
-preset = Path(files.preset[0]).read_text() if files.preset else params.preset
-save(snakemake.output.account, account := make_account(preset, described, dropped, transfers))
-write_run_measures(snakemake.output.runs, account.runs)
-moved = np.where(np.isnan(table.intensity), np.nan, transfers.is_transferred)
-row = {ion: number for number, ion in enumerate(table.ions)}
-moved = moved[[row[ion] for ion in study.table.ions]]
-write_tsv(snakemake.output.transferred, [("ion", study.table.ions), *zip(sheet.runs, moved.T, strict=True)])
+    preset = Path(files.preset[0]).read_text() if files.preset else params.preset
+    save(job.output.account, account := make_account(preset, described, dropped, transfers))
+    write_run_measures(job.output.runs, account.runs)
+    moved = np.where(np.isnan(table.intensity), np.nan, transfers.is_transferred)
+    row = {ion: number for number, ion in enumerate(table.ions)}
+    moved = moved[[row[ion] for ion in study.table.ions]]
+    write_tsv(job.output.transferred, [("ion", study.table.ions), *zip(sheet.runs, moved.T, strict=True)])

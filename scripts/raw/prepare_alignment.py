@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from ionweave.data.raw.scans import ScannedRun
 from ionweave.mcmc.streams import stream
-from ionweave.pipeline.logs import log_to
-from ionweave.raw.alignment.options import Options
+from ionweave.pipeline.job import Job
+from ionweave.raw.alignment.options import choose_options
 from ionweave.raw.alignment.problem import prepare
 from ionweave.raw.alignment.runs import as_curves
 from ionweave.storage import load, save
@@ -14,15 +14,17 @@ from ionweave.storage import load, save
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-source, warnings = snakemake.params.source, list[str]()
-if "curves" in source:
-    from ionweave.readers.curves import read_curves
+with Job(snakemake) as job:
+    source, warnings = job.params.source, list[str]()
+    if "curves" in job.config:
+        from ionweave.readers.curves import read_curves
 
-    curves, warnings = read_curves(Path(source["curves"]["path"]), source["input"])
-else:
-    runs = [load(path, ScannedRun) for path in snakemake.input.runs]
-    curves = dict(zip(source["runs"], as_curves(runs), strict=True))
-fraction = source.get("fraction", "")
-rng = stream(snakemake.params.seed, "alignment", fraction)
-save(snakemake.output.prepared, prepare(fraction, curves, Options(**snakemake.params.options), warnings, rng))
+        curves, warnings = read_curves(Path(job.config["curves"]), job.config["input"])
+    else:
+        runs = [load(path, ScannedRun) for path in job.input.runs]
+        curves = dict(zip(source["runs"], as_curves(runs), strict=True))
+    fraction = source.get("fraction", "")
+    rng = stream(job.config["seed"], "alignment", fraction)
+    save(
+        job.output.prepared, prepare(fraction, curves, choose_options(job.config["alignment"]), warnings, rng)
+    )

@@ -1,10 +1,9 @@
 """Cut a fraction's present cells out of its chromatograms, and fit the curves that the chains start from."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ionweave.data.raw.chromatograms import Chromatograms
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import Job
 from ionweave.raw.alignment.record import Alignment
 from ionweave.raw.linking.gather import Fraction, present_cells
 from ionweave.raw.linking.records import Peaks, Targets
@@ -13,7 +12,6 @@ from ionweave.raw.peaks.injections import injections
 from ionweave.raw.peaks.options import choose_options
 from ionweave.raw.peaks.sampler.chain import MOST_KEPT_CELLS
 from ionweave.raw.peaks.summary import Prepared, problems, unfitted_areas
-from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
@@ -24,22 +22,21 @@ def read(run: int) -> Chromatograms:
     return load(snakemake.input.chromatograms[run], Chromatograms)
 
 
-log_to(snakemake.log[0])
-params, files, folder = snakemake.params, snakemake.input, Path(snakemake.output.packs)
-sheet = read_sheet(Path(params.samples), params.options["encoding"], params.options["decimal"])[0]
-aligned, peaks = load(files.alignment, Alignment), [load(path, Peaks) for path in files.peaks]
-fraction = Fraction(aligned.fraction, aligned.runs, load(files.targets, Targets), peaks)
-cells = present_cells(fraction, aligned.warps, params.transfer_rate)
-runs, packs = injections(sheet, cells.runs), 0
-folder.mkdir(parents=True, exist_ok=True)
-if params.model["method"] == "gprm":
-    areas = regress_areas(cells, read, runs)
-else:
-    areas = unfitted_areas(cells)
-    for problem in problems(cells, read, runs, choose_options(params.model), areas):
-        save(folder / f"{packs}.h5", problem)
-        packs += 1
-save(
-    snakemake.output.prepared,
-    Prepared(cells, areas, packs, MOST_KEPT_CELLS // (params.fractions * max(packs, 1))),
-)
+with Job(snakemake) as job:
+    params, files, folder = job.params, job.input, job.output.packs
+    aligned, peaks = load(files.alignment, Alignment), [load(path, Peaks) for path in files.peaks]
+    fraction = Fraction(aligned.fraction, aligned.runs, load(files.targets, Targets), peaks)
+    cells = present_cells(fraction, aligned.warps, job.config["features"]["transfer_rate"])
+    runs, packs = injections(job.sheet, cells.runs), 0
+    folder.mkdir(parents=True, exist_ok=True)
+    if job.config["peaks"]["method"] == "gprm":
+        areas = regress_areas(cells, read, runs)
+    else:
+        areas = unfitted_areas(cells)
+        for problem in problems(cells, read, runs, choose_options(job.config["peaks"]), areas):
+            save(folder / f"{packs}.h5", problem)
+            packs += 1
+    save(
+        job.output.prepared,
+        Prepared(cells, areas, packs, MOST_KEPT_CELLS // (params.fractions * max(packs, 1))),
+    )

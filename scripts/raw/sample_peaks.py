@@ -3,25 +3,28 @@
 import json
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
 from ionweave.pipeline.execution.mpi import run_on_ranks
-from ionweave.project import ROOT
+from ionweave.pipeline.job import Job
+from ionweave.project import SCRIPTS
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-job = dict(snakemake.params.items()) | {
-    "prepared": snakemake.input.prepared,
-    "packs": snakemake.input.packs,
-    "output": snakemake.output.chains,
-    "fraction": int(snakemake.wildcards.fraction),
-    "chain": int(snakemake.wildcards.chain),
-    "ranks": snakemake.config["mpi"]["ranks"],
-}
-run_on_ranks(
-    snakemake.config["mpi"],
-    ROOT / "scripts" / "peak_chain.py",
-    [json.dumps(job)],
-    snakemake.resources.get("mpi"),
-)
+with Job(snakemake) as job:
+    task = {
+        "seed": job.config["seed"],
+        "schedule": {key: job.config["peaks"][key] for key in ("warmup", "draws", "thin")},
+        "checkpoints": job.checkpoint(f"{job.wildcards.fraction}.{job.wildcards.chain}"),
+        "prepared": job.input.prepared,
+        "packs": job.input.packs,
+        "output": job.output.chains,
+        "fraction": int(job.wildcards.fraction),
+        "chain": int(job.wildcards.chain),
+        "ranks": job.given["mpi"]["ranks"],
+    }
+    run_on_ranks(
+        job.given["mpi"],
+        SCRIPTS / "raw" / "peak_chain.py",
+        [json.dumps(task, default=str)],
+        snakemake.resources.get("mpi"),
+    )

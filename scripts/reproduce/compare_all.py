@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import log_to
 from ionweave.reproduce.everything import render_page
 from ionweave.storage import replacing
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import log_to
 from ionweave.reproduce.comparison import as_text, compare, write_comparison, write_replicates
 from ionweave.storage import replacing
 

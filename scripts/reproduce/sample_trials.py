@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ionweave.mcmc.streams import stream
-from ionweave.pipeline.logs import log_to
+from ionweave.pipeline.job import log_to
 from ionweave.reproduce.experiments import trials
 from ionweave.reproduce.trial import CaseChains
 from ionweave.storage import save

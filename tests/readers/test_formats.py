@@ -79,7 +79,7 @@ def test_a_table_reads_back_in_any_order_and_form(load, options, tmp_path, write
     assert_is_the_study(clean, ions)
     assert clean.sheet.runs == sheet.split()[1:]
     config = {"ions": tmp_path / "ions.tsv", "samples": None, "input": options, "out": tmp_path}
-    assert study_sheet(config) == clean.sheet
+    assert study_sheet(config)[0] == clean.sheet
     for _ in range(4):
         assert_same(load(saved_anyhow(write.grid(writer, ions, rng), rng), sheet), clean)
     assert_same(load(as_parquet(write.grid(writer, ions, rng)), sheet), clean)

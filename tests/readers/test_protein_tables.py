@@ -163,7 +163,7 @@ def test_the_header_gives_the_level_of_the_study(load, options, tmp_path, conten
     study = load(content, None)
     config = {"ions": tmp_path / "ions.tsv", "samples": None, "out": tmp_path, "input": options}
     assert table_level(config) == study.level == level
-    assert study_sheet(config) == study.sheet
+    assert study_sheet(config)[0] == study.sheet
 
 
 @pytest.mark.parametrize("level", ["ion", "protein"])

@@ -2,67 +2,77 @@
 
 import json
 import os
-import shutil
 from pathlib import Path
 
-from ionweave import __version__
-from ionweave.pipeline.execution.cluster import load_modules
-from ionweave.pipeline.execution.mpi import mpi_resources
-from ionweave.pipeline.outcome import closing_words
-from ionweave.pipeline.raw_input import check_raw_runs, raw_runs, stamp
-from ionweave.pipeline.results import TREE_FILES, Plan, remove_outdated
-from ionweave.pipeline.validation import check_paths, read_plan
-from ionweave.readers.sheets.raw_files import by_fraction
-from ionweave.data.settings.config import INPUT_KEYS, complete_config, default_config
 from ionweave.data.errors import InputError
+from ionweave.pipeline.execution.mpi import mpi_resources
+from ionweave.pipeline.stages import wanted
+from ionweave.pipeline.workspace import inherited_workspace, make_workspace
 
 NO_STUDY = not config  # the rules are still defined, for `snakemake --lint` and `--list-rules`
-try:
+# The `ionweave` command has checked all this already, and so has the parent of a cluster job.
+WORK = inherited_workspace(config) if "out" in config else None
+if STANDALONE := WORK is None:
+    from ionweave.data.settings.config import complete_config, default_config
+    from ionweave.pipeline.execution.cluster import load_modules
+    from ionweave.pipeline.folder import clear
+    from ionweave.pipeline.outcome import closing_words
+    from ionweave.pipeline.ownership import find_outdated
+    from ionweave.pipeline.raw_input import check_raw_runs
+    from ionweave.pipeline.validation import study_workspace
+
     base = Path(workflow.overwrite_configfiles[-1]).parent if workflow.overwrite_configfiles else Path()
-    if NO_STUDY:
-        config.update(default_config(base.absolute()), out=".")
-        RAW, PLAN = [], Plan()
-    else:
-        config.update(complete_config(config, base.absolute()))
-        check_paths(config)
-        if workflow.is_main_process:
-            load_modules(config["cluster"]["modules"])
-        RAW, PLAN = raw_runs(config), read_plan(config)[0]
-except InputError as error:
-    raise WorkflowError(str(error)) from None
+    try:
+        if NO_STUDY:
+            WORK = make_workspace(default_config(base.absolute()) | {"out": "."}, {})
+        else:
+            config.update(complete_config(config, base.absolute()))
+            if STANDALONE := (WORK := inherited_workspace(config)) is None:
+                load_modules(config["cluster"]["modules"])
+                OUTDATED = find_outdated(WORK := study_workspace(config))
+                WORK.save()
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+config.update(WORK.config)
+PLAN = WORK.plan
+
+
+def start_standalone():
+    """Not before the jobs are about to start, as a dry run must remove nothing."""
+    if WORK.raw:
+        check_raw_runs(config, WORK.raw)
+    taken_as_made = [
+        name
+        for stage in wanted(PLAN)
+        if Path(WORK.results(stage.name)["receipt"]).exists()
+        for name in stage.possible()
+        if name in OUTDATED
+    ]
+    clear(WORK, OUTDATED)
+    if taken_as_made:
+        raise WorkflowError(f"Removed {', '.join(taken_as_made)}, which came from another study. Run again.")
 
 
 def results(wildcards):
     if NO_STUDY:
         raise WorkflowError("No study is given. Name its config with --configfile STUDY.yaml.")
-    return settled_plan().results()
+    return WORK.targets(settled_plan())
 
 
 def settled_plan():
     """For input functions: whether the table names proteins is known only once it has been read."""
-    if not PLAN.open_stages() or PLAN.last == "normalize":
+    if not PLAN.is_open() or not PLAN.reaches("scores"):
         return PLAN
-    plan = PLAN.for_table(json.loads(Path(checkpoints.calibrate.get().output.annotated).read_text()))
-    if "scores" in plan.stages():
+    plan = PLAN.for_table(json.loads(Path(checkpoints.calibrate_proteins.get().output.annotated).read_text()))
+    if plan.scores:
         # Snakemake overlooks a finished checkpoint that only a job added after another checkpoint asks for.
         checkpoints.fit_scores.get()
     return plan
 
 
-def of_metaproteins(name):
-    """An input that is there if this run makes metaproteins, or stops short of those that it has."""
-
-    def look_up(wildcards):
-        plan = settled_plan()
-        there = "metaproteins" in plan.stages() or (plan.metaproteins and Path("metaproteins.tsv").exists())
-        return [f"work/metaproteins/{name}.h5"] if there else []
-
-    return look_up
-
-
-def of_scores(name):
-    """An input that is there if this run has scores."""
-    return lambda wildcards: [f"work/scores/{name}.h5"] if settled_plan().scores else []
+def if_made(stage, path):
+    """An input that is there if this run has the stage."""
+    return lambda wildcards: [path] * (WORK.stage(stage) in wanted(settled_plan()))
 
 
 def packs(step):
@@ -70,12 +80,8 @@ def packs(step):
     return sorted(int(path.stem) for path in Path(folder).glob("[0-9]*.h5"))
 
 
-def pooled_files(wildcards):
-    return expand("work/pooled/{pack}.h5", pack=packs(checkpoints.calibrate))
-
-
 def table_mb(wildcards, input):
-    return Path(config["ions"]).stat().st_size / 1e6
+    return WORK.inputs["ions"]["bytes"] / 1e6
 
 
 def held_mb(wildcards, input):
@@ -84,11 +90,6 @@ def held_mb(wildcards, input):
     return min(size, 500) + max(size - 500, 0) / 17
 
 
-def metaprotein_draws(wildcards):
-    return ["posterior/metaproteins.h5"] if of_metaproteins("found")(wildcards) else []
-
-
 MPI = mpi_resources(config, in_slurm_job=workflow.remote_exec and "SLURM_JOB_ID" in os.environ)
-SCHEDULE = {key: config["proteins"][key] for key in ("warmup", "draws", "thin")}
 # Pooling early frees the chains' disk space. In a small study it would leave a core idle beside the last chain.
-POOL_PRIORITY = -1 if config["ions"] and Path(config["ions"]).stat().st_size < 20e6 else 1
+POOL_PRIORITY = -1 if config["ions"] and table_mb(None, None) < 20 else 1

@@ -1,12 +1,11 @@
 rule test_differences:
     input:
-        scaled="work/scaled.h5",
-        graph="work/graph.h5",
-        features="work/features.h5",
+        scaled=WORK["normalize"] + "/scaled.h5",
+        graph=WORK["proteins"] + "/graph.h5",
+        features=WORK["proteins"] + "/features.h5",
     output:
-        differences="work/differences.h5",
-        terms="terms.tsv",
-        contrasts=["differential.tsv"] if PLAN.paired else [],
+        **WORK.results("differential"),
+        differences=WORK["differential"] + "/differences.h5",
     log:
         "logs/test_differences.log",
     conda:
@@ -15,8 +14,6 @@ rule test_differences:
         mem_mb=memory(1500, 6),
         runtime=minutes(),
     params:
-        differential=setting("differential"),
-        normalization=setting("normalization"),
-        proteins=setting("proteins"),
+        job=WORK.job("differential"),
     script:
         "../../scripts/test_differences.py"

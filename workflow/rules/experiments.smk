@@ -18,7 +18,7 @@ def data_stamps(wildcards):
     """Of the file that `--data` names, or of the files in its folder."""
     data = Path(EXPERIMENTS[wildcards.at]["data"] or os.devnull)
     paths = sorted(data.iterdir()) if data.is_dir() else [data]
-    return [(path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path.is_file()]
+    return [(path.stat().st_size, path.stat().st_ctime_ns) for path in paths if path.is_file()]
 
 
 def score_files(at):

@@ -1,53 +1,44 @@
-rule markers:
+rule find_markers:
     input:
-        scaled="work/scaled.h5",
-        graph="work/graph.h5",
-        proteins="posterior/proteins.h5" if PLAN.peptides else "work/abundances.h5",
-        metaproteins=of_metaproteins("found"),
-        discordance=of_metaproteins("discordance"),
-        metaprotein_draws=metaprotein_draws,
+        scaled=WORK["normalize"] + "/scaled.h5",
+        graph=WORK["proteins"] + "/graph.h5",
+        proteins="posterior/proteins.h5" if PLAN.peptides else WORK["proteins"] + "/abundances.h5",
+        metaproteins=if_made("metaproteins", WORK["metaproteins"] + "/found.h5"),
+        discordance=if_made("metaproteins", WORK["metaproteins"] + "/discordance.h5"),
+        metaprotein_draws=if_made("metaproteins", "posterior/metaproteins.h5"),
     output:
-        markers="work/markers.h5",
-        table="markers.tsv",
-        methods="marker_methods.tsv",
-        comparison="marker_comparison.tsv",
+        **WORK.results("markers"),
+        markers=WORK["markers"] + "/markers.h5",
     log:
-        "logs/markers.log",
+        "logs/find_markers.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(1000, 3),
         runtime=minutes(1),
     params:
-        seed=config["seed"],
+        job=WORK.job("markers"),
         peptides=PLAN.peptides,
-        outcome=setting("prediction", "outcome"),
-        batch_means=config["proteins"]["batch_means"],
     script:
         "../../scripts/find_markers.py"
 
 
-rule gene_sets:
+rule find_gene_sets:
     input:
-        study="work/study.h5",
-        graph="work/graph.h5",
-        metaproteins="work/metaproteins/found.h5",
+        study=WORK["read"] + "/study.h5",
+        graph=WORK["calibration"] + "/graph.h5",
+        metaproteins=WORK["metaproteins"] + "/found.h5",
     output:
-        enrichment="work/gene_sets.h5",
-        table="gene_sets.tsv",
-        controls="gene_set_controls.tsv",
+        **WORK.results("gene_sets"),
+        enrichment=WORK["gene_sets"] + "/enrichment.h5",
     log:
-        "logs/gene_sets.log",
+        "logs/find_gene_sets.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(2000, 5),
         runtime=minutes(1),
     params:
-        seed=config["seed"],
-        gene_sets=setting("gene_sets"),
-        fasta=setting("fasta"),
-        stamps=stamps("gene_sets", "fasta"),
-        encoding=setting("input", "encoding"),
+        job=WORK.job("gene_sets"),
     script:
         "../../scripts/find_gene_sets.py"

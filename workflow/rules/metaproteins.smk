@@ -1,14 +1,9 @@
-METAPROTEINS = config["metaproteins"]
-MODEL_KEYS = [key for key in METAPROTEINS if key not in ("enabled", "chains", "warmup", "draws", "thin")]
-TREE_OUTPUTS = dict(zip(("tree", "nodes", "node_profiles"), TREE_FILES)) if PLAN.tree else {}
-
-
 rule seed_metaproteins:
     input:
-        scaled="work/scaled.h5",
-        calibration="work/calibration.h5",
+        scaled=WORK["normalize"] + "/scaled.h5",
+        calibration=WORK["calibration"] + "/calibration.h5",
     output:
-        problem="work/metaproteins/problem.h5",
+        problem=WORK["metaproteins"] + "/problem.h5",
     log:
         "logs/seed_metaproteins.log",
     conda:
@@ -17,18 +12,16 @@ rule seed_metaproteins:
         mem_mb=memory(1000, 20),
         runtime=minutes(),
     params:
-        model=lambda wildcards: {key: METAPROTEINS[key] for key in MODEL_KEYS},
-        batch_means=config["proteins"]["batch_means"],
+        job=WORK.job("metaproteins"),
     script:
-        "../../scripts/seed_metaproteins.py"
+        "../../scripts/metaproteins/seed_metaproteins.py"
 
 
-# The `mpi` settings are no params, as they do not change the draws.
 rule sample_metaproteins:
     input:
-        problem="work/metaproteins/problem.h5",
+        problem=WORK["metaproteins"] + "/problem.h5",
     output:
-        chain=temp("work/metaproteins/chain.{chain,[0-9]+}.h5"),
+        chain=temp(WORK["metaproteins"] + "/chain.{chain,[0-9]+}.h5"),
     log:
         "logs/sample_metaproteins/{chain}.log",
     priority: 1  # the longest jobs start first
@@ -37,34 +30,26 @@ rule sample_metaproteins:
     threads: config["mpi"]["ranks"]
     resources:
         **MPI,
-        mem_mb=memory(700 + 300 * config["mpi"]["ranks"], 10 + METAPROTEINS["draws"] / 10),
-        runtime=sampling_minutes(METAPROTEINS),
+        mem_mb=memory(700 + 300 * config["mpi"]["ranks"], 10 + config["metaproteins"]["draws"] / 10),
+        runtime=sampling_minutes(config["metaproteins"]),
     params:
-        seed=config["seed"],
-        schedule={key: METAPROTEINS[key] for key in ("warmup", "draws", "thin")},
-        checkpoint="work/checkpoints/metaproteins.{chain}.h5",
+        job=WORK.job("metaproteins"),
     script:
-        "../../scripts/sample_metaproteins.py"
+        "../../scripts/metaproteins/sample_metaproteins.py"
 
 
 rule gather_metaproteins:
     input:
-        scaled="work/scaled.h5",
-        problem="work/metaproteins/problem.h5",
-        chains=expand("work/metaproteins/chain.{chain}.h5", chain=range(METAPROTEINS["chains"])),
+        scaled=WORK["normalize"] + "/scaled.h5",
+        problem=WORK["metaproteins"] + "/problem.h5",
+        chains=expand(
+            WORK["metaproteins"] + "/chain.{chain}.h5", chain=range(config["metaproteins"]["chains"])
+        ),
     output:
-        **TREE_OUTPUTS,
-        found="work/metaproteins/found.h5",
-        convergence="work/metaproteins/convergence.h5",
-        posterior="posterior/metaproteins.h5",
-        matrix="metaproteins.tsv",
-        assignments="assignments.tsv",
-        support="metaprotein_support.tsv",
-        measures="metaprotein_measures.tsv",
-        discordance="work/metaproteins/discordance.h5",
-        discordant="discordant_peptides.tsv",
-        dominant="dominant_metaproteins.tsv",
-        discordance_tests="discordance_tests.tsv",
+        **WORK.results("metaproteins"),
+        found=WORK["metaproteins"] + "/found.h5",
+        convergence=WORK["metaproteins"] + "/convergence.h5",
+        discordance=WORK["metaproteins"] + "/discordance.h5",
     log:
         "logs/gather_metaproteins.log",
     conda:
@@ -72,5 +57,7 @@ rule gather_metaproteins:
     resources:
         mem_mb=memory(1000, 5),
         runtime=minutes(),
+    params:
+        job=WORK.job("metaproteins"),
     script:
-        "../../scripts/gather_metaproteins.py"
+        "../../scripts/metaproteins/gather_metaproteins.py"

@@ -1,21 +1,18 @@
-rule scale:
+rule scale_runs:
     input:
-        study="work/study.h5",
+        study=WORK["read"] + "/study.h5",
     output:
-        scaled="work/scaled.h5",
-        table="ions.tsv",
-        normalization="work/normalization.h5",
-        measures="normalization.tsv",
-        drift=["drift.tsv"] if PLAN.drift else [],
+        **WORK.results("normalize"),
+        scaled=WORK["normalize"] + "/scaled.h5",
+        normalization=WORK["normalize"] + "/normalization.h5",
     log:
-        "logs/scale.log",
+        "logs/scale_runs.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(800, 20 if PLAN.drift else 8),
         runtime=minutes(1 if PLAN.drift else 0.1),
     params:
-        settings=setting("normalization"),
-        batch_means=config["proteins"]["batch_means"] or not PLAN.drift,
+        job=WORK.job("normalize"),
     script:
         "../../scripts/scale_runs.py"

@@ -1,5 +1,6 @@
-# Params that rules of any workflow use.
+# What rules of any workflow use.
 
+import shutil
 from pathlib import Path
 
 from ionweave.pipeline.execution.resources import memory, minutes, sampling_minutes
@@ -17,15 +18,16 @@ def setting(*keys):
     return look_up
 
 
-def stamps(*keys):
-    """A param that changes when one of these inputs is replaced, even by an older file."""
-
-    def look_up(wildcards):
-        stats = [Path(config[key]).stat() for key in keys if config[key]]
-        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
-
-    return look_up
-
-
 def of_fractions(name):
-    return expand("work/alignment/{fraction}/{name}.h5", fraction=range(FRACTIONS), name=name)
+    return expand(WORK["alignment"] + "/{fraction}/{name}.h5", fraction=range(FRACTIONS), name=name)
+
+
+def with_directories(outputs, *names):
+    return {name: directory(path) if name in names else path for name, path in outputs.items()}
+
+
+def remove_checkpoints():
+    """Not by the samplers: one that is killed just as it ends would have to start again."""
+    for stage in WORK.stages:
+        if all(Path(path).exists() for path in WORK.results(stage.name).values()):
+            shutil.rmtree(f"{WORK[stage.name]}/checkpoints", ignore_errors=True)

@@ -1,21 +1,18 @@
 # From chromatograms to areas with standard errors. raw.smk includes this file.
 
-from ionweave.raw.peaks.options import SAMPLED
-
-PEAKS = config["peaks"]
-PEAK_CHAINS = range(PEAKS["chains"] if PEAKS["method"] in SAMPLED else 0)
-PEAK_AREAS = expand("work/shapes/{fraction}/areas.h5", fraction=range(FRACTIONS) if PLAN.peak_errors else [])
+PEAK_CHAINS = range(config["peaks"]["chains"] * PLAN.peak_draws)
+PEAK_AREAS = expand(WORK["peaks"] + "/{fraction}/areas.h5", fraction=range(FRACTIONS * PLAN.peak_errors))
 
 
 rule prepare_peaks:
     input:
         chromatograms=of_members("chromatograms"),
         peaks=of_members("peaks"),
-        targets="work/targets/{fraction}.h5",
-        alignment="work/alignment/{fraction}/alignment.h5",
+        targets=WORK["alignment"] + "/{fraction}/targets.h5",
+        alignment=WORK["alignment"] + "/{fraction}/alignment.h5",
     output:
-        prepared="work/shapes/{fraction,[0-9]+}/prepared.h5",
-        packs=directory("work/shapes/{fraction,[0-9]+}/packs"),
+        prepared=WORK["peaks"] + "/{fraction,[0-9]+}/prepared.h5",
+        packs=directory(WORK["peaks"] + "/{fraction,[0-9]+}/packs"),
     log:
         "logs/prepare_peaks/{fraction}.log",
     conda:
@@ -24,23 +21,18 @@ rule prepare_peaks:
         mem_mb=memory(2500, 0.3),
         runtime=minutes(0.5),
     params:
-        model={key: PEAKS[key] for key in ("method", "preset", "shape")},
-        transfer_rate=config["features"]["transfer_rate"],
-        samples=setting("samples"),
-        options=setting("input"),
-        stamps=stamps("samples"),
+        job=WORK.job("peaks"),
         fractions=FRACTIONS,
     script:
-        "../../scripts/prepare_peaks.py"
+        "../../scripts/raw/prepare_peaks.py"
 
 
-# The `mpi` settings are no params, as they do not change the draws.
 rule sample_peaks:
     input:
-        prepared="work/shapes/{fraction}/prepared.h5",
-        packs="work/shapes/{fraction}/packs",
+        prepared=WORK["peaks"] + "/{fraction}/prepared.h5",
+        packs=WORK["peaks"] + "/{fraction}/packs",
     output:
-        chains=directory("work/shapes/{fraction,[0-9]+}/chain.{chain,[0-9]+}"),
+        chains=directory(WORK["peaks"] + "/{fraction,[0-9]+}/chain.{chain,[0-9]+}"),
     log:
         "logs/sample_peaks/{fraction}.{chain}.log",
     conda:
@@ -49,25 +41,25 @@ rule sample_peaks:
     resources:
         **MPI,
         mem_mb=memory(500 + 1200 * config["mpi"]["ranks"], 0),
-        runtime=sampling_minutes(PEAKS, 4),
+        runtime=sampling_minutes(config["peaks"], 4),
     params:
-        seed=config["seed"],
-        schedule={key: PEAKS[key] for key in ("warmup", "draws", "thin")},
-        checkpoints="work/checkpoints/peaks.{fraction}.{chain}",
+        job=WORK.job("peaks"),
     script:
-        "../../scripts/sample_peaks.py"
+        "../../scripts/raw/sample_peaks.py"
 
 
 rule gather_peaks:
     input:
-        prepared=expand("work/shapes/{fraction}/prepared.h5", fraction=range(FRACTIONS)),
-        packs=expand("work/shapes/{fraction}/packs", fraction=range(FRACTIONS)),
-        chains=expand("work/shapes/{fraction}/chain.{chain}", fraction=range(FRACTIONS), chain=PEAK_CHAINS),
+        prepared=expand(WORK["peaks"] + "/{fraction}/prepared.h5", fraction=range(FRACTIONS)),
+        packs=expand(WORK["peaks"] + "/{fraction}/packs", fraction=range(FRACTIONS)),
+        chains=expand(
+            WORK["peaks"] + "/{fraction}/chain.{chain}", fraction=range(FRACTIONS), chain=PEAK_CHAINS
+        ),
     output:
-        **({"posterior": "posterior/peaks.h5"} if PEAK_CHAINS else {}),
+        **WORK.results("peaks"),
         areas=PEAK_AREAS,
-        fits="work/shapes/fits.h5",
-        convergence="work/shapes/convergence.h5",
+        fits=WORK["peaks"] + "/fits.h5",
+        convergence=WORK["peaks"] + "/convergence.h5",
     log:
         "logs/gather_peaks.log",
     conda:
@@ -76,6 +68,7 @@ rule gather_peaks:
         mem_mb=memory(2000, 0),
         runtime=minutes(),
     params:
-        shape=(len(PEAK_CHAINS), PEAKS["draws"]),
+        job=WORK.job("peaks"),
+        chains=len(PEAK_CHAINS),
     script:
-        "../../scripts/gather_peaks.py"
+        "../../scripts/raw/gather_peaks.py"

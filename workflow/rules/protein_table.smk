@@ -1,15 +1,11 @@
 rule take_proteins:
     input:
-        scaled="work/scaled.h5",
+        scaled=WORK["normalize"] + "/scaled.h5",
     output:
-        graph="work/graph.h5",
-        abundances="work/abundances.h5",
-        features="work/features.h5",
-        matrix="proteins.tsv",
-        long="proteins_long.tsv",
-        support="protein_support.tsv",
-        anndata="proteins.h5ad",
-        msstats="proteins_msstats.tsv",
+        **WORK.results("proteins"),
+        graph=WORK["proteins"] + "/graph.h5",
+        abundances=WORK["proteins"] + "/abundances.h5",
+        features=WORK["proteins"] + "/features.h5",
     log:
         "logs/take_proteins.log",
     conda:
@@ -18,6 +14,6 @@ rule take_proteins:
         mem_mb=memory(1000, 20),
         runtime=minutes(),
     params:
-        batch_means=config["proteins"]["batch_means"],
+        job=WORK.job("proteins"),
     script:
-        "../../scripts/take_proteins.py"
+        "../../scripts/quantify/take_proteins.py"

@@ -1,11 +1,12 @@
-rule provenance:
+# The `ionweave` command writes these itself, unless the raw files' checksums must come first.
+rule record_provenance:
     input:
-        raw_files=[f"work/scans/{run.key}.json" for run in RAW],
+        raw_files=scans("json") if PLAN.raw else [],
     output:
-        record="provenance.json",
-        settings="resolved_config.yaml",
+        **WORK.results("provenance"),
     log:
-        "logs/provenance.log",
+        "logs/record_provenance.log",
+    priority: 2
     localrule: True
     conda:
         "../../envs/ionweave.yaml"
@@ -13,8 +14,6 @@ rule provenance:
         mem_mb=memory(300, 0),
         runtime=minutes(),
     params:
-        config=setting(),
-        stamps=stamps(*INPUT_KEYS),
-        version=__version__,
+        job=WORK.job("provenance"),
     script:
         "../../scripts/record_provenance.py"

@@ -1,4 +1,4 @@
-# From mzML to the ion table. The user's files are params: Snakemake would take braces in them for wildcards.
+# From mzML to each run's peaks. The user's files are params: Snakemake would take braces in them for wildcards.
 
 
 include: "raw_runs.smk"
@@ -12,7 +12,7 @@ wildcard_constraints:
 
 rule choose_preset:
     output:
-        preset="work/preset.txt",
+        preset=WORK["scan"] + "/preset.txt",
     log:
         "logs/choose_preset.log",
     conda:
@@ -21,22 +21,21 @@ rule choose_preset:
         mem_mb=memory(1500, 0),
         runtime=minutes(0.1, raw_mb),
     params:
-        file=lambda wildcards: stamp(TYPICAL_RUN.mzml),
-        settings=lambda wildcards: READING,
-        version=__version__,
+        job=WORK.job("scan"),
+        files=lambda wildcards: WORK.raw_stamps[WORK.typical_raw_run()],
     script:
-        "../../scripts/choose_preset.py"
+        "../../scripts/raw/choose_preset.py"
 
 
-rule scan:
+rule scan_run:
     input:
         preset=CHOSEN_PRESET,
     output:
-        run="work/scans/{run}.h5",
-        peaks="work/scans/{run}.peaks.h5",
-        files="work/scans/{run}.json",
+        run=WORK["scan"] + "/runs/{run}.h5",
+        peaks=WORK["scan"] + "/runs/{run}.peaks.h5",
+        files=WORK["scan"] + "/runs/{run}.json",
     log:
-        "logs/scan/{run}.log",
+        "logs/scan_run/{run}.log",
     group:
         lambda wildcards: f"scan{BUNDLE[wildcards.run]}"
     conda:
@@ -45,41 +44,43 @@ rule scan:
         mem_mb=memory(1500, 0),
         runtime=minutes(0.1, raw_mb),
     params:
-        files=lambda wildcards: [stamp(path) for path in RUN[wildcards.run].paths()],
-        settings=lambda wildcards: READING,
-        version=__version__,
+        job=WORK.job("scan"),
+        files=lambda wildcards: STAMPS[wildcards.run],
+        preset=WORK.preset(),
     script:
-        "../../scripts/scan_run.py"
+        "../../scripts/raw/scan_run.py"
 
 
-rule link:
+rule link_features:
     input:
         runs=curve_sources,
-        alignment="work/alignment/{fraction}/alignment.h5",
+        alignment=WORK["alignment"] + "/{fraction}/alignment.h5",
     output:
-        targets="work/targets/{fraction,[0-9]+}.h5",
+        targets=WORK["alignment"] + "/{fraction,[0-9]+}/targets.h5",
     log:
-        "logs/link/{fraction}.log",
+        "logs/link_features/{fraction}.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(1000, 6),
         runtime=minutes(),
+    params:
+        job=WORK.job("alignment"),
     script:
-        "../../scripts/link_features.py"
+        "../../scripts/raw/link_features.py"
 
 
-rule extract:
+rule extract_run:
     input:
-        run="work/scans/{run}.h5",
-        peaks="work/scans/{run}.peaks.h5",
-        alignment=lambda wildcards: f"work/alignment/{PLACE[wildcards.run][0]}/alignment.h5",
-        targets=lambda wildcards: f"work/targets/{PLACE[wildcards.run][0]}.h5",
+        run=WORK["scan"] + "/runs/{run}.h5",
+        peaks=WORK["scan"] + "/runs/{run}.peaks.h5",
+        alignment=lambda wildcards: of_fractions("alignment")[PLACE[wildcards.run][0]],
+        targets=lambda wildcards: of_fractions("targets")[PLACE[wildcards.run][0]],
     output:
-        chromatograms="work/chromatograms/{run}.h5",
-        peaks="work/peaks/{run}.h5",
+        chromatograms=WORK["alignment"] + "/chromatograms/{run}.h5",
+        peaks=WORK["alignment"] + "/peaks/{run}.h5",
     log:
-        "logs/extract/{run}.log",
+        "logs/extract_run/{run}.log",
     group:
         lambda wildcards: f"extract{BUNDLE[wildcards.run]}"
     conda:
@@ -88,39 +89,7 @@ rule extract:
         mem_mb=memory(2000, 0.5),
         runtime=minutes(),
     params:
+        job=WORK.job("alignment"),
         place=lambda wildcards: PLACE[wildcards.run][1],
     script:
-        "../../scripts/extract_run.py"
-
-
-rule gather_ions:
-    input:
-        preset=CHOSEN_PRESET,
-        runs=expand("work/scans/{run}.h5", run=RUN),
-        peaks=expand("work/peaks/{run}.h5", run=RUN),
-        targets=expand("work/targets/{fraction}.h5", fraction=range(FRACTIONS)),
-        alignments=of_fractions("alignment"),
-        areas=PEAK_AREAS,
-    output:
-        **({"errors": "ion_errors.tsv"} if PEAK_AREAS else {}),
-        study="work/study.h5",
-        account="work/raw_account.h5",
-        table="ions_raw.tsv",
-        runs="raw_runs.tsv",
-        transferred="transferred.tsv",
-    log:
-        "logs/gather_ions.log",
-    conda:
-        "../../envs/ionweave.yaml"
-    resources:
-        mem_mb=memory(1000, 3),
-        runtime=minutes(),
-    params:
-        samples=setting("samples"),
-        options=setting("input"),
-        fasta=setting("fasta"),
-        stamps=stamps("samples", "fasta"),
-        preset=READING["preset"],
-        transfer_rate=config["features"]["transfer_rate"],
-    script:
-        "../../scripts/gather_ions.py"
+        "../../scripts/raw/extract_run.py"

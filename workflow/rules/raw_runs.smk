@@ -1,22 +1,20 @@
-# What the rules of raw.smk know about the runs.
+# What the rules of raw.smk know about the runs. The wildcard `run` is a run's name with a key of its files.
 
 from ionweave.pipeline.execution.resources import bundles
+from ionweave.readers.sheets.raw_files import by_fraction
 
-RUN = {run.key: run for run in RAW}
-MEMBERS = by_fraction(RAW)
+RUN = [WORK.raw_keys[run.name] for run in WORK.raw]
+STAMPS = dict(zip(RUN, WORK.raw_stamps))
+MEMBERS = by_fraction(WORK.raw)
 FRACTIONS = len(MEMBERS)
 PLACE = {
-    run.key: (fraction, index) for fraction, runs in enumerate(MEMBERS) for index, run in enumerate(runs)
+    WORK.raw_keys[run.name]: (fraction, index)
+    for fraction, runs in enumerate(MEMBERS)
+    for index, run in enumerate(runs)
 }
-READING = {key: value for key, value in config["features"].items() if key != "transfer_rate"}
-READING["decoy_tags"] = config["input"]["decoy_tags"]
-if READING["preset"] == "auto" and any(run.identifications for run in RAW):
-    READING["preset"] = "peptides"
-CHOSEN_PRESET = ["work/preset.txt"] if READING["preset"] == "auto" else []
-TYPICAL_RUN = sorted(RAW, key=lambda run: run.mzml.stat().st_size)[len(RAW) // 2]
+CHOSEN_PRESET = [WORK["scan"] + "/preset.txt"] if WORK.preset() == "auto" else []
 
-
-BUNDLE = dict(zip(RUN, bundles(run.mzml.stat().st_size for run in RAW)))
+BUNDLE = dict(zip(RUN, bundles(files[0]["bytes"] for files in WORK.raw_stamps)))
 # Snakemake applies a profile's group-components more than once, so only a group's name bounds its size.
 workflow.parent_groupids.update(
     {f"{step}{bundle}": "bundle" for step in ("scan", "extract") for bundle in BUNDLE.values()}
@@ -24,11 +22,19 @@ workflow.parent_groupids.update(
 
 
 def raw_mb(wildcards, input):
-    return RUN.get(wildcards.get("run"), TYPICAL_RUN).mzml.stat().st_size / 1e6
+    return STAMPS[wildcards.get("run") or RUN[WORK.typical_raw_run()]][0]["bytes"] / 1e6
+
+
+def scans(suffix, runs=RUN):
+    return [f"{WORK['scan']}/runs/{run}.{suffix}" for run in runs]
+
+
+def members(wildcards):
+    return [WORK.raw_keys[run.name] for run in MEMBERS[int(wildcards.fraction)]]
 
 
 def curve_sources(wildcards):
-    return [f"work/scans/{run.key}.h5" for run in MEMBERS[int(wildcards.fraction)]]
+    return scans("h5", members(wildcards))
 
 
 def curve_source(wildcards):
@@ -37,4 +43,4 @@ def curve_source(wildcards):
 
 
 def of_members(folder):
-    return lambda wildcards: [f"work/{folder}/{run.key}.h5" for run in MEMBERS[int(wildcards.fraction)]]
+    return lambda wildcards: [f"{WORK['alignment']}/{folder}/{run}.h5" for run in members(wildcards)]

@@ -1,60 +1,44 @@
-ALIGNMENT_CONVERGENCE = ["work/alignment/convergence.h5"] if RAW else []
-PEAK_CONVERGENCE = ["work/shapes/convergence.h5"] if PLAN.peak_errors else []
-
-
-rule diagnostics:
+rule tabulate_diagnostics:
     input:
-        alignment=ALIGNMENT_CONVERGENCE,
-        peaks=PEAK_CONVERGENCE,
-        proteins=["work/convergence.h5"],
-        metaproteins=of_metaproteins("convergence"),
+        alignment=if_made("alignment", WORK["alignment"] + "/convergence.h5"),
+        peaks=if_made("peaks", WORK["peaks"] + "/convergence.h5"),
+        proteins=[WORK["proteins"] + "/convergence.h5"],
+        metaproteins=if_made("metaproteins", WORK["metaproteins"] + "/convergence.h5"),
     output:
-        table="diagnostics.tsv",
+        **WORK.results("diagnostics"),
     log:
-        "logs/diagnostics.log",
+        "logs/tabulate_diagnostics.log",
     localrule: True
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(500, 4),
         runtime=minutes(),
+    params:
+        job=WORK.job("diagnostics"),
     script:
         "../../scripts/tabulate_diagnostics.py"
 
 
-rule report:
+rule write_report:
     input:
-        account=["work/raw_account.h5"] if RAW else [],
-        alignments=of_fractions("alignment") if RAW else [],
-        registered=of_fractions("registered") if RAW else [],
-        alignment_convergence=ALIGNMENT_CONVERGENCE,
-        peak_fits=["work/shapes/fits.h5"] if PLAN.peak_errors else [],
-        peak_convergence=PEAK_CONVERGENCE,
-        scaled="work/scaled.h5",
-        normalization="work/normalization.h5",
-        graph="work/graph.h5",
-        calibration=["work/calibration.h5"] if PLAN.peptides else [],
-        abundances="work/abundances.h5",
-        convergence=["work/convergence.h5"] if PLAN.peptides else [],
-        differences=["work/differences.h5"] if PLAN.tested else [],
-        scores=of_scores("scores"),
-        amounts=of_scores("amounts") if PLAN.anchored else [],
-        metaproteins=of_metaproteins("found"),
-        metaprotein_convergence=of_metaproteins("convergence"),
-        discordance=of_metaproteins("discordance"),
-        prediction=["work/prediction.h5"] if PLAN.predicted else [],
-        markers=["work/markers.h5"] if PLAN.markers else [],
-        enrichment=["work/gene_sets.h5"] if PLAN.gene_sets else [],
+        unpack(lambda wildcards: WORK.shown(settled_plan())),
+        account=if_made("alignment", WORK["read"] + "/raw_account.h5"),
+        alignments=of_fractions("alignment") if PLAN.raw else [],
+        registered=of_fractions("registered") if PLAN.raw else [],
+        alignment_convergence=if_made("alignment", WORK["alignment"] + "/convergence.h5"),
+        peak_fits=if_made("peaks", WORK["peaks"] + "/fits.h5"),
+        peak_convergence=if_made("peaks", WORK["peaks"] + "/convergence.h5"),
     output:
-        page="report.html",
+        **WORK.results("report"),
     log:
-        "logs/report.log",
+        "logs/write_report.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(1000, 3),
         runtime=minutes(),
     params:
-        config=setting(),
+        job=WORK.job("report"),
     script:
         "../../scripts/write_report.py"

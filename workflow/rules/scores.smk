@@ -1,14 +1,11 @@
-DIFFERENCE_OUTPUTS = {"differences": "score_differences.tsv"} if PLAN.compared else {}
-
-
-# A checkpoint, like `calibrate`: the number of packs follows from the data.
+# A checkpoint, like `calibrate_proteins`: the number of packs follows from the data.
 checkpoint fit_scores:
     input:
-        scaled="work/scaled.h5",
+        scaled=WORK["normalize"] + "/scaled.h5",
     output:
-        packs=directory("work/scores/packs"),
-        graph="work/scores/graph.h5",
-        fit="work/scores/fit.h5",
+        packs=directory(WORK["scores"] + "/packs"),
+        graph=WORK["scores"] + "/graph.h5",
+        fit=WORK["scores"] + "/fit.h5",
     log:
         "logs/fit_scores.log",
     conda:
@@ -17,18 +14,17 @@ checkpoint fit_scores:
         mem_mb=memory(1000, 4),
         runtime=minutes(),
     params:
-        form=config["scores"]["form"],
-        estimator=config["scores"]["estimator"],
+        job=WORK.job("scores"),
     script:
-        "../../scripts/fit_scores.py"
+        "../../scripts/quantify/fit_scores.py"
 
 
 rule score_pack:
     input:
-        pack="work/scores/packs/{pack}.h5",
-        fit="work/scores/fit.h5",
+        pack=WORK["scores"] + "/packs/{pack}.h5",
+        fit=WORK["scores"] + "/fit.h5",
     output:
-        scores=temp("work/scores/scored.{pack,[0-9]+}.h5"),
+        scores=temp(WORK["scores"] + "/scored.{pack,[0-9]+}.h5"),
     log:
         "logs/score_pack/{pack}.log",
     conda:
@@ -36,21 +32,23 @@ rule score_pack:
     resources:
         mem_mb=memory(1000, 8),
         runtime=minutes(1),
+    params:
+        job=WORK.job("scores"),
     script:
-        "../../scripts/score_pack.py"
+        "../../scripts/quantify/score_pack.py"
 
 
 rule gather_scores:
     input:
-        packs=lambda wildcards: expand("work/scores/scored.{pack}.h5", pack=packs(checkpoints.fit_scores)),
-        scaled="work/scaled.h5",
-        graph="work/scores/graph.h5",
-        fit="work/scores/fit.h5",
+        packs=lambda wildcards: expand(
+            WORK["scores"] + "/scored.{pack}.h5", pack=packs(checkpoints.fit_scores)
+        ),
+        scaled=WORK["normalize"] + "/scaled.h5",
+        graph=WORK["scores"] + "/graph.h5",
+        fit=WORK["scores"] + "/fit.h5",
     output:
-        **DIFFERENCE_OUTPUTS,
-        scores="work/scores/scores.h5",
-        table="scores.tsv",
-        outliers="peptide_outliers.tsv",
+        **WORK.results("scores"),
+        scores=WORK["scores"] + "/scores.h5",
     log:
         "logs/gather_scores.log",
     conda:
@@ -59,29 +57,45 @@ rule gather_scores:
         mem_mb=memory(1000, 6),
         runtime=minutes(),
     params:
-        contrasts=setting("differential", "contrasts"),
+        job=WORK.job("scores"),
     script:
-        "../../scripts/gather_scores.py"
+        "../../scripts/quantify/gather_scores.py"
 
 
-rule amounts:
+rule compare_scores:
     input:
-        scaled="work/scaled.h5",
-        graph="work/scores/graph.h5",
-        scores="work/scores/scores.h5",
+        scores=WORK["scores"] + "/scores.h5",
     output:
-        amounts="work/scores/amounts.h5",
-        table="amounts.tsv",
+        **WORK.results("score_differences"),
     log:
-        "logs/amounts.log",
+        "logs/compare_scores.log",
     conda:
         "../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(700, 4),
         runtime=minutes(),
     params:
-        anchors=setting("anchors"),
-        options=setting("input"),
-        stamps=stamps("anchors"),
+        job=WORK.job("score_differences"),
     script:
-        "../../scripts/calibrate_amounts.py"
+        "../../scripts/quantify/compare_scores.py"
+
+
+rule calibrate_amounts:
+    input:
+        scaled=WORK["normalize"] + "/scaled.h5",
+        graph=WORK["scores"] + "/graph.h5",
+        scores=WORK["scores"] + "/scores.h5",
+    output:
+        **WORK.results("amounts"),
+        amounts=WORK["amounts"] + "/amounts.h5",
+    log:
+        "logs/calibrate_amounts.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(700, 4),
+        runtime=minutes(),
+    params:
+        job=WORK.job("amounts"),
+    script:
+        "../../scripts/quantify/calibrate_amounts.py"

@@ -4,7 +4,8 @@ from ionweave.data.names import counted, listing
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
 from ionweave.differential.design import Design
-from ionweave.pipeline.results import Plan
+from ionweave.pipeline.plan import Plan
+from ionweave.pipeline.stages import stops
 
 MOST_RUNS, MOST_GROUPS = 30, 12  # that are shown
 
@@ -63,7 +64,7 @@ def describe_plan(design: Design | None, plan: Plan) -> list[str]:
             "The proteins' values are taken as they are. The protein model, the scores and the metaproteins "
             "need peptides, and are left out."
         )
-    stages = ["features", "align", "link"] * plan.raw + plan.stages()
+    stages = ["features", "align", "link"] * plan.raw + stops(plan)
     if plan.drift:
         lines.append("The sheet gives the injection order, so drift is looked for and corrected.")
     return [*lines, f"Stages: {', '.join(stages)}."]

@@ -11,11 +11,15 @@ from ionweave.cli import intake, running
 from ionweave.data.errors import InputError
 from ionweave.data.settings.config import resolve_curves_config
 from ionweave.pipeline.execution.cluster import compile_kernels
+from ionweave.pipeline.execution.failures import WorkflowFailure
+from ionweave.pipeline.execution.progress import Progress
+from ionweave.pipeline.execution.snakemake_process import only_run_in, run_workflow
+from ionweave.pipeline.folder import run_in_folder
 from ionweave.pipeline.outcome import closing_words
+from ionweave.pipeline.plan import STOPS
 from ionweave.pipeline.raw_input import check_reference
-from ionweave.pipeline.results import STAGES
-from ionweave.pipeline.execution.snakemake_process import WorkflowFailure, only_run_in, run_workflow
-from ionweave.pipeline.validation import check_folder, check_paths
+from ionweave.pipeline.validation import check_folder, check_paths, stamp_inputs
+from ionweave.pipeline.workspace import make_workspace
 from ionweave.project import ROOT
 from ionweave.readers.curves import read_curves
 from ionweave.reproduce.settings import experiment_names, resolve_settings
@@ -40,18 +44,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _align(options: argparse.Namespace) -> None:
     config = resolve_curves_config(options.curves, options.out, options.set)
     check_paths(config)
+    stamps = stamp_inputs(config)
     curves, warnings = read_curves(Path(config["curves"]), config["input"])
     check_reference(config, list(curves))
-    if ((out := Path(config["out"])) / "work" / "study.h5").exists() or (out / "ions.tsv").exists():
+    if ((out := Path(config["out"])) / "ions_raw.tsv").exists() or (out / "ions.tsv").exists():
         raise InputError(f"{out}: holds a study's results. Name another folder with --out.")
     print(
         f"Read {len(curves):,} curves of up to {max(len(c.time) for c in curves.values()):,} points.",
         flush=True,
     )
     intake.warn(warnings)
-    with only_run_in(out) as lock:
-        run_workflow(config, options.cores, lock, ROOT / "workflow" / "align.smk")
-    print(closing_words(out, "report"))
+    run_in_folder(workspace := make_workspace(config, stamps), ROOT / "workflow" / "align.smk", options.cores)
+    print(closing_words(workspace))
 
 
 def _predict(options: argparse.Namespace) -> None:
@@ -77,7 +81,10 @@ def _reproduce(options: argparse.Namespace) -> None:
         intake.warn(load_experiment(experiment)[1])
     flags = running.snakemake_flags(options, settings)
     with only_run_in(out) as lock:
-        run_workflow(settings, options.cores, lock, ROOT / "workflow" / "reproduce.smk", flags)
+        progress = Progress(out, {"sample_trials": "Sampling the replicates"})
+        run_workflow(
+            settings, out / "work", options.cores, lock, ROOT / "workflow" / "reproduce.smk", progress, flags
+        )
     if together:
         print(f"Page: {out / PAGE}")
     else:
@@ -134,7 +141,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     run = commands.add_parser("run", parents=[study, jobs, site], help="run a study", allow_abbrev=False)
-    run.add_argument("--until", choices=STAGES, help="the last stage")
+    run.add_argument("--until", choices=STOPS, help="the last stage")
     run.add_argument(
         "--ranks", type=_positive, metavar="N", help="MPI ranks for each peak or metaprotein chain"
     )

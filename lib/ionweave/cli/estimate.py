@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ionweave.pipeline.results import Plan
+from ionweave.pipeline.plan import Plan
+from ionweave.pipeline.stages import stops
 from ionweave.readers.sheets.raw_files import RawRun, by_fraction
 
 # CPU seconds of each stage outside its chains: to start its jobs, and for each million ions × runs.
@@ -35,7 +36,7 @@ class Cost:
 
 
 def table_cost(ions: int, runs: int, plan: Plan, config: Mapping[str, Any]) -> Cost:
-    cells, stages = ions * runs, plan.stages()
+    cells, stages = ions * runs, stops(plan)
 
     def seconds(parts: tuple[float, float]) -> float:
         return parts[0] + parts[1] * ions * (runs + ION_OVERHEAD) / 1e6

@@ -4,15 +4,15 @@ import argparse
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from ionweave.cli import intake
 from ionweave.data.errors import InputError
 from ionweave.pipeline.execution.cluster import compile_kernels, profile_flags
+from ionweave.pipeline.folder import run_in_folder
 from ionweave.pipeline.outcome import closing_words
-from ionweave.pipeline.results import Plan, remove_outdated
-from ionweave.pipeline.execution.snakemake_process import only_run_in, run_workflow
+from ionweave.pipeline.workspace import Workspace
+from ionweave.project import ROOT
 
 MOST_DEFAULT_CORES = 8  # a login node has many, and they are not all ours
 
@@ -25,19 +25,16 @@ def default_cores() -> int:
 def run(options: argparse.Namespace) -> None:
     asked = {"until": options.until, "mpi.ranks": options.ranks}
     options.set += [f"{key}={value}" for key, value in asked.items() if value]
-    config, study, plan = intake.read_input(options)
-    del study  # the workflow reads its own copy
-    run_study(config, plan, options.cores, snakemake_flags(options, config))
+    workspace = intake.read_input(
+        options
+    ).workspace()  # the table is let go, as the workflow reads its own copy
+    run_study(workspace, options.cores, snakemake_flags(options, workspace.config))
 
 
-def run_study(config: Mapping[str, Any], plan: Plan, cores: int, flags: Sequence[str] = ()) -> None:
+def run_study(workspace: Workspace, cores: int, flags: Sequence[str] = ()) -> None:
     """For input that has passed the checks."""
-    out = Path(config["out"])
-    with only_run_in(out) as lock:
-        if removed := remove_outdated(config, plan.results()):
-            print(f"Removed, as they came from other input or settings: {', '.join(removed)}.")
-        run_workflow(config, cores, lock, flags=flags)
-    print(closing_words(out, plan.last))
+    run_in_folder(workspace, ROOT / "Snakefile", cores, flags)
+    print(closing_words(workspace))
 
 
 def snakemake_flags(options: argparse.Namespace, config: Mapping[str, Any]) -> list[str]:

@@ -32,7 +32,7 @@ def write_template(folder: Path, ions: Path | None = None, overrides: Sequence[s
         if os.path.lexists(path):
             raise InputError(f"{path}: exists already, and nothing was written. Name another folder.")
     settings = resolve_config(None, overrides, ions=ions or folder / "peptides.txt")
-    sheet = study_sheet(settings) if ions else EXAMPLE
+    sheet = study_sheet(settings)[0] if ions else EXAMPLE
     config = _config_text(settings | {"samples": str(sheet_path)}, folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)

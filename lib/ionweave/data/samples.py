@@ -40,6 +40,18 @@ class SampleSheet:
         """A column's cells, all empty if the sheet lacks it."""
         return self.columns.get(name, [""] * len(self.runs))
 
+    def only(self, names: Sequence[str], of_qcs: Sequence[str] = ()) -> "SampleSheet":
+        """The sheet with these columns, and with those of `of_qcs` emptied but for the QCs."""
+        columns = {name: cells for name, cells in self.columns.items() if name in names}
+        for name in of_qcs:
+            if any(
+                cells := [
+                    cell * (role == "qc") for cell, role in zip(self.column(name), self.role, strict=True)
+                ]
+            ):
+                columns[name] = cells
+        return SampleSheet(self.runs, columns, self.role, self.condition_order * ("condition" in names))
+
     def batches(self) -> NDArray[np.int64]:
         """A code per run for its batch × fraction."""
         return codes(list(zip(self.column("batch"), self.column("fraction"), strict=True)))

@@ -25,6 +25,9 @@ class Study:
     # "protein" if each of the table's rows is a protein group. Its ion and its proteins are then both the
     # group's name, which no other row has, and it has no peptide.
     level: str = "ion"
+    design_columns: list[str] = field(
+        default_factory=list
+    )  # the sheet's columns that the table gives too, and that vary in it
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""

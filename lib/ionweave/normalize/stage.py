@@ -7,7 +7,6 @@ import numpy as np
 
 from ionweave.data.names import listing
 from ionweave.data.study import Study
-from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.normalize.record import DriftFit, Normalization
 from ionweave.normalize.scaling import ScaledStudy, scale_study
 from ionweave.normalize.standards import standard_rows
@@ -37,7 +36,7 @@ def normalize(
     tables = [each.table.intensity for each in (study, scaled.study, corrected.study)]
     measures, qc_cv = measure_tables(study, tables, rows)
     traces = drift_traces(study, tables, rows) if np.any([fit.ions for fit in fits]) else []
-    warnings = order_warnings(study.sheet, drift) + _held_back(fits)
+    warnings = _held_back(fits)
     return corrected, Normalization(fits, measures, traces, qc_cv, warnings)
 
 

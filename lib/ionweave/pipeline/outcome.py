@@ -6,14 +6,16 @@ from typing import Any
 
 from ionweave.data.names import counted
 from ionweave.data.results.markers import Enrichment, Markers
+from ionweave.pipeline.workspace import Workspace
 from ionweave.prediction.record import Prediction
 from ionweave.storage import load
 
 
-def closing_words(out: Path, last: str) -> str:
-    """Whether the chains converged, and where the results of the stages up to `last` are."""
+def closing_words(workspace: Workspace) -> str:
+    """Whether the chains converged, and where the results of the run are."""
     from ionweave.report.wording import alignment_warnings, convergence_verdict
 
+    out, last = workspace.out, workspace.plan.last
     flags = {row["sample"]: row["flag"] for row in _rows(out / "alignment.tsv")}
     lines = [f"Warning: {warning}" for warning in alignment_warnings(flags)]
     if runs := _rows(out / "raw_runs.tsv"):
@@ -24,10 +26,10 @@ def closing_words(out: Path, last: str) -> str:
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )
         lines.append(verdict if converged else f"Warning: {verdict}")
-    if (out / "prediction.tsv").exists() and last not in ("normalize", "proteins", "differential"):
-        lines += _prediction_words(load(out / "work/prediction.h5", Prediction))
+    if (out / "prediction.tsv").exists() and workspace.plan.reaches("prediction"):
+        lines += _prediction_words(load(out / workspace["prediction"] / "prediction.h5", Prediction))
     if last in ("markers", "report"):
-        lines += [f"Warning: {warning}" for warning in _marker_warnings(out)]
+        lines += [f"Warning: {warning}" for warning in _marker_warnings(workspace)]
     lines.append(f"Report: {out / 'report.html'}" if last == "report" else f"Results: {out}")
     return "\n".join(lines)
 
@@ -44,10 +46,12 @@ def _prediction_words(found: Prediction) -> list[str]:
     ]
 
 
-def _marker_warnings(out: Path) -> list[str]:
-    warnings = load(out / "work/markers.h5", Markers).warnings if (out / "markers.tsv").exists() else []
+def _marker_warnings(workspace: Workspace) -> list[str]:
+    out, warnings = workspace.out, []
+    if (out / "markers.tsv").exists():
+        warnings += load(out / workspace["markers"] / "markers.h5", Markers).warnings
     if (out / "gene_sets.tsv").exists() and not _rows(out / "gene_set_controls.tsv"):
-        warnings += load(out / "work/gene_sets.h5", Enrichment).warnings
+        warnings += load(out / workspace["gene_sets"] / "enrichment.h5", Enrichment).warnings
     return warnings
 
 

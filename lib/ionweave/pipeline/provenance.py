@@ -4,13 +4,14 @@ import json
 import platform
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ionweave import __version__
 from ionweave.data.settings.config import input_files
-from ionweave.storage import checksum, replacing
+from ionweave.storage import checksum
 
 FORMAT_VERSION = 1
 LIBRARIES = (
@@ -28,30 +29,39 @@ LIBRARIES = (
 )
 
 
-def provenance_record(config: Mapping[str, Any]) -> dict[str, Any]:
+def library_versions(config: Mapping[str, Any]) -> dict[str, str]:
     libraries = (*LIBRARIES, "pyopenms") if config["samples"] and not config["ions"] else LIBRARIES
-    return {
-        "format_version": FORMAT_VERSION,
-        "versions": {"ionweave": __version__, "python": platform.python_version()}
-        | {name: version(name) for name in libraries},
-        "seed": config["seed"],
-        "inputs": {
-            key: {"path": str(path), "sha256": checksum(path)} for key, path in input_files(config).items()
-        },
-        "config": config,
+    return {"ionweave": __version__, "python": platform.python_version()} | {
+        name: version(name) for name in libraries
     }
 
 
-def write_provenance(path: str, config: Mapping[str, Any], raw_files: Sequence[dict[str, Any]] = ()) -> None:
-    """Raw files are large, so the jobs that read them bring their checksums."""
-    record = provenance_record(config) | ({"raw_files": raw_files} if raw_files else {})
-    with replacing(path) as temporary:
-        temporary.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+def write_provenance(
+    record_path: Path,
+    settings_path: Path,
+    record: Mapping[str, Any],
+    raw_files: Sequence[dict[str, Any]] = (),
+) -> None:
+    """The record, and every setting as a config file. The jobs that read raw files bring their checksums."""
+    whole = dict(record) | ({"raw_files": raw_files} if raw_files else {})
+    record_path.write_text(json.dumps(whole, indent=2) + "\n", encoding="utf-8")
+    settings = yaml.safe_dump(record["config"], sort_keys=False, allow_unicode=True)
+    settings_path.write_text(settings, encoding="utf-8")
 
 
-def write_settings(path: str, config: Mapping[str, Any]) -> None:
-    """Every setting, as a config file."""
-    with replacing(path) as temporary:
-        temporary.write_text(
-            yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True), encoding="utf-8"
-        )
+def provenance_record(
+    config: Mapping[str, Any], checksums: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """`checksums` are by the config's keys. Without them the files are read now."""
+    inputs = {
+        key: {"path": str(path), "sha256": checksums[key] if checksums else checksum(path)}
+        for key, path in input_files(config).items()
+    }
+    versions = library_versions(config)
+    return {
+        "format_version": FORMAT_VERSION,
+        "versions": versions,
+        "seed": config["seed"],
+        "inputs": inputs,
+        "config": config,
+    }

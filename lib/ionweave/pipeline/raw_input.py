@@ -8,6 +8,7 @@ from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing, suggestion
+from ionweave.pipeline.inputs import stamp
 from ionweave.raw.features.checks import check_identifications, check_mzml
 from ionweave.readers.sheets.raw_files import RawRun, by_fraction, find_raw_runs
 from ionweave.readers.sheets.sample_sheet import read_sheet
@@ -22,12 +23,6 @@ def raw_runs(config: Mapping[str, Any]) -> list[RawRun]:
     if sheet.blanks().all():
         raise InputError(f'{path}: nothing to quantify, as every run is a blank. Check the column "role".')
     return find_raw_runs(sheet, places, path)
-
-
-def stamp(path: Path) -> dict[str, Any]:
-    """What tells, without reading a file, that it has been replaced."""
-    status = path.stat()
-    return {"path": str(path), "bytes": status.st_size, "modified_ns": status.st_mtime_ns}
 
 
 def recorded_stamps(out: Path) -> list[dict[str, Any]]:

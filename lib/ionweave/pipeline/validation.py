@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ionweave.cli.account import describe_plan, describe_table
 from ionweave.data.errors import InputError
 from ionweave.data.graph import build_graph
 from ionweave.data.outcome import read_outcome
+from ionweave.data.samples import SampleSheet
 from ionweave.data.settings.config import input_files
 from ionweave.data.study import Study
 from ionweave.differential.design import Design, configured_design
@@ -16,10 +16,13 @@ from ionweave.differential.terms import BATCH
 from ionweave.markers.cohort import marker_outcome
 from ionweave.metaproteins.options import choose_options, is_enabled
 from ionweave.normalize.drift.sequence import order_warnings
-from ionweave.pipeline.gene_sets import require_metaproteins
 from ionweave.pipeline.execution.mpi import launcher_words
+from ionweave.pipeline.gene_sets import require_metaproteins
+from ionweave.pipeline.inputs import Stamp, stamp
+from ionweave.pipeline.plan import Plan
 from ionweave.pipeline.raw_input import raw_runs
-from ionweave.pipeline.results import CURVE_FILES, SCRATCH, Plan, possible_results
+from ionweave.pipeline.stages import CURVES, STUDY, possible_results, stops
+from ionweave.pipeline.workspace import Workspace, make_workspace
 from ionweave.prediction.caveats import outcome_doubts
 from ionweave.raw.peaks.options import SAMPLED
 from ionweave.readers.anchors import read_anchors
@@ -45,15 +48,15 @@ def check_paths(config: Mapping[str, Any]) -> None:
     """Refuse a results folder that cannot be written, or whose results would replace an input."""
     check_folder(out := Path(config["out"]))
     paths = check_inputs(config)
-    results = CURVE_FILES if "curves" in config else possible_results(raw=not config["ions"])
+    results = possible_results(CURVES if "curves" in config else STUDY)
     for path in paths + [path for run in raw_runs(config) for path in run.paths()]:
-        if any(path.is_relative_to(out / name) for name in (*results, *SCRATCH)):
+        if any(path.is_relative_to(out / name) for name in (*results, "work", "logs")):
             raise InputError(f"{path}: the results would overwrite this input. Move it, or change --out.")
 
 
-def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]]:
+def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Design | None, list[str]]:
     """What will be made, the design and its warnings, from the sample sheet alone."""
-    sheet, asked = study_sheet(config), config["differential"]
+    asked = config["differential"]
     design, warnings = configured_design(sheet, config)
     if design and asked["formula"] and config["proteins"]["batch_means"]:
         batches = {sheet.column("batch")[run] for run in design.runs}
@@ -93,7 +96,7 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
         predicted=outcome is not None,
     )
     warnings += unlearned
-    if outcome and "prediction" in plan.stages():
+    if outcome and "prediction" in stops(plan):
         warnings += outcome_doubts(sheet, outcome, config["proteins"]["batch_means"])
     elif outcome:
         warnings.append(f"The run stops after {plan.last}, so nothing is predicted. Use --until prediction.")
@@ -104,9 +107,7 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
         warnings.append(
             "Amounts are given for each run, so fractions are not added up. Sum them in the table."
         )
-    if config["mpi"]["ranks"] > 1 and not (
-        plan.peak_draws or (plan.tree and "metaproteins" in plan.stages())
-    ):
+    if config["mpi"]["ranks"] > 1 and not (plan.peak_draws or (plan.tree and "metaproteins" in stops(plan))):
         warnings.append(
             "Only the peak model and the tree use MPI, and this run has neither, so --ranks gains nothing."
         )
@@ -129,6 +130,12 @@ def check_anchors(config: Mapping[str, Any], study: Study) -> list[str]:
     ]
 
 
-def describe_input(study: Study, design: Design | None, plan: Plan) -> str:
-    """The account of a table and of what will be done with it, as one text."""
-    return "\n".join([*describe_table(study), *describe_plan(design, plan)])
+def stamp_inputs(config: Mapping[str, Any]) -> dict[str, Stamp]:
+    return {key: stamp(path) for key, path in input_files(config).items()}
+
+
+def study_workspace(config: Mapping[str, Any]) -> Workspace:
+    """For plain Snakemake. The `ionweave` command makes its own, as it reads and checks the table."""
+    check_paths(config)
+    stamps, given = stamp_inputs(config), study_sheet(config)
+    return make_workspace(config, stamps, read_plan(config, given[0])[0], given, raw_runs(config))

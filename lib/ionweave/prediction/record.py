@@ -1,4 +1,4 @@
-"""What the prediction stage found, for the tables and the report. A run keeps it in work/prediction.h5."""
+"""What the prediction stage found, for the tables and the report."""
 
 from dataclasses import dataclass
 

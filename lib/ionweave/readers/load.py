@@ -1,5 +1,6 @@
 """Reading a study: the way in for every table and sample sheet."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +28,6 @@ from ionweave.readers.rows.protein_rows import as_protein_groups
 from ionweave.readers.rows.wide_rows import ANNOTATIONS, Rows, read_rows
 from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.readers.sheets.selection import Given, choose_runs
-from ionweave.readers.sheets.sheet_cache import recall_sheet, remember_sheet
 from ionweave.readers.text.source import Source
 
 WEAK_SHARE = 0.25
@@ -38,29 +38,49 @@ def load_study(
 ) -> Study:
     """Read the runs that the sheet names, or with no sheet every run. `options` is the config's `input`."""
     given = read_sheet(samples, options["encoding"], options["decimal"]) if samples else None
+    study = read_table(ions, given, options, fasta)
+    return with_sheet(study, study.sheet, given[2] if given else [])
+
+
+def read_table(
+    ions: Path, given: Given | None, options: Mapping[str, Any], fasta: str | Path | None
+) -> Study:
+    """Of the sheet only the runs and their roles bear on this."""
     source, layout = open_ions(ions, options)
     if given:
         layout = plain.for_sheet(layout, given[0].runs)
     read = _read_long if layout.find_runs is None else _read_wide
-    study = read(source, layout, given, options, fasta)
-    if not given:
-        remember_sheet(ions, options, study.sheet)
-    return study
+    return read(source, layout, given, options, fasta)
 
 
-def study_sheet(config: Mapping[str, Any]) -> SampleSheet:
+def with_sheet(study: Study, sheet: SampleSheet, sheet_warnings: list[str]) -> Study:
+    """The study under its whole sheet, with the warnings that rest on that."""
+    warnings, labels = sheet_warnings + study.warnings, sheet.column("batch")
+    if unused := [name for name in study.design_columns if name not in sheet.columns]:
+        warnings.append(
+            f"The table gives the runs' {listing(unused)}, but the sample sheet, which takes its place, "
+            "does not. Add what is missing to the sheet, or leave the sheet out."
+        )
+    size = Counter(labels)
+    if len(labels) > 1 and (
+        lone := [run for run, batch in zip(sheet.runs, labels, strict=True) if size[batch] == 1]
+    ):
+        warnings.append(
+            f"Alone in a batch, so no batch mean is taken out of their abundances: {listing(lone)}."
+        )
+    return replace(study, sheet=sheet, warnings=warnings)
+
+
+def study_sheet(config: Mapping[str, Any]) -> Given:
     """A study's sheet, without its intensities. With no `samples`, it is the one that the table implies."""
     options = config["input"]
     if config["samples"]:
-        return read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])[0]
-    path, work = Path(config["ions"]), Path(config["out"]) / "work"
-    if (sheet := recall_sheet(path, options, work)) is None:
-        source, layout = open_ions(path, options)
-        runs = _wide_runs(source, layout) if layout.find_runs else read_long_runs(source, layout, options)
-        if layout.find_runs is plain.find_runs:
-            runs = plain.without_notes(source.whole(), runs)
-        remember_sheet(path, options, sheet := choose_runs(path, runs, None).sheet, work)
-    return sheet
+        return read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])
+    source, layout = open_ions(path := Path(config["ions"]), options)
+    runs = _wide_runs(source, layout) if layout.find_runs else read_long_runs(source, layout, options)
+    if layout.find_runs is plain.find_runs:
+        runs = plain.without_notes(source.whole(), runs)
+    return choose_runs(path, runs, None).sheet, {}, []
 
 
 def table_level(config: Mapping[str, Any]) -> str:
@@ -85,7 +105,7 @@ def _read_wide(
     runs, text = _wide_runs(source, layout), source.whole()
     if not given and layout.find_runs is plain.find_runs:
         runs = plain.without_notes(text, runs)
-    sheet, column, warnings = choose_runs(source.head.path, runs, given)
+    sheet, column, warnings, design_columns = choose_runs(source.head.path, runs, given)
     selected = [runs.columns[run] for run in np.argsort(column)[-len(sheet.runs) :]]
     rows = read_rows(text, layout, selected, options, runs)
     warnings += text.warnings + runs.warnings
@@ -98,7 +118,9 @@ def _read_wide(
     del text
     pa.default_memory_pool().release_unused()
 
-    return _as_study(rows, sheet, layout.name, options, fasta, warnings)
+    return replace(
+        _as_study(rows, sheet, layout.name, options, fasta, warnings), design_columns=design_columns
+    )
 
 
 def _read_long(
@@ -106,14 +128,14 @@ def _read_long(
 ) -> Study:
     long = read_long(source, layout, options)
     pa.default_memory_pool().release_unused()
-    sheet, column, warnings = choose_runs(source.head.path, long.runs, given)
+    sheet, column, warnings, design_columns = choose_runs(source.head.path, long.runs, given)
 
     def assembled(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembled:
         return assemble_long(long._replace(rows=rows), column, runs, options)
 
     rows = as_protein_groups(long.rows, layout, options) if layout.level == "protein" else long.rows
     study = _as_study(rows, sheet, layout.name, options, fasta, warnings + source.head.warnings, assembled)
-    return replace(study, rows_read=long.rows_read)
+    return replace(study, rows_read=long.rows_read, design_columns=design_columns)
 
 
 def study_from_scans(
@@ -193,13 +215,6 @@ def _gaps(table: IonTable, sheet: SampleSheet, path: Path, level: str) -> list[s
         )
     if empty := [table.runs[run] for run in np.flatnonzero(~seen.any(axis=0))]:
         warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
-    labels = sheet.column("batch")
-    if len(labels) > 1 and (
-        lone := [r for r, b in zip(sheet.runs, labels, strict=True) if labels.count(b) == 1]
-    ):
-        warnings.append(
-            f"Alone in a batch, so no batch mean is taken out of their abundances: {listing(lone)}."
-        )
     count = seen.sum(axis=0)
     weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
     if weak.any():

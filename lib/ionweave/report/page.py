@@ -13,6 +13,7 @@ from ionweave.differential.stage import configured_settings
 from ionweave.markers.cohort import why_no_markers
 from ionweave.metaproteins.options import choose_options
 from ionweave.normalize.background import scaling_warnings
+from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.report.frame import render
 from ionweave.report.results import RawResults, Results
 from ionweave.report.sections.alignment import alignment_section
@@ -47,6 +48,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
     warnings += scaling_warnings(
         study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
     )
+    warnings += order_warnings(study.sheet, config["normalization"]["drift"])
     warnings += results.normalization.warnings if results.normalization else []
     warnings += _noise_warnings(runs["rows"])
     if differences and configured_settings(config).recentre:

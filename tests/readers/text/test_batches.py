@@ -12,9 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_equal
 
 from ionweave.data import limits
-from ionweave.readers.load import study_sheet
 from ionweave.readers.rows import long_assembly
-from ionweave.readers.sheets import sheet_cache
 from ionweave.readers.text import decoding, header, source, text_source
 
 HEADER = "ion\tproteins\trun\tintensity\tq_value\trt\tnote"
@@ -109,17 +107,3 @@ def test_a_small_file_that_expands_without_end_is_refused(refusal, monkeypatch):
     }
     pyarrow.parquet.write_table(pa.table(columns), file := io.BytesIO())
     assert "unpacks to over" in refusal(file.getvalue(), None)
-
-
-def test_the_implied_sheet_is_read_once_until_the_table_changes(options, tmp_path, monkeypatch):
-    monkeypatch.setattr(sheet_cache, "LEAST_BYTES", 0)
-    (tmp_path / "work").mkdir()
-    (path := tmp_path / "ions.csv").write_text("ion,run,intensity\nx,a,128\n")
-    config = {"ions": path, "samples": None, "input": options, "out": tmp_path}
-    assert study_sheet(config).runs == ["a"]
-    with monkeypatch.context() as another_process:
-        another_process.setattr(sheet_cache, "_latest", {})
-        another_process.setattr("ionweave.readers.load.open_ions", None)
-        assert study_sheet(config).runs == ["a"]
-    path.write_text("ion,run,intensity\nx,a,128\nx,b,128\n")
-    assert study_sheet(config).runs == ["a", "b"]

@@ -13,11 +13,13 @@ slurm-pass-command-as-script: true   # or a second shell would expand a path's $
 # Steps that take seconds share a job with their neighbours, and so wait in the queue only once. So do small raw files.
 groups:
   gather_warps: warps
-  link: warps
-  gather: summaries
-  test: summaries
+  link_features: warps
+  gather_proteins: summaries
+  export_proteins: summaries
+  test_differences: summaries
   score_pack: scores
   gather_scores: scores
-  amounts: scores
+  compare_scores: scores
+  calibrate_amounts: scores
 group-components:
   bundle: 6   # of small raw files

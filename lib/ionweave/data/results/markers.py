@@ -39,7 +39,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Markers:
-    """work/markers.h5. If the runs with data are too few, `kinds` is empty and a warning says so."""
+    """If the runs with data are too few, `kinds` is empty and a warning says so."""
 
     column: str
     classes: list[str]
@@ -66,7 +66,7 @@ class DiscordanceTest:
 
 @dataclass(frozen=True)
 class Discordance:
-    """work/metaproteins/discordance.h5. Proteins and metaproteins are indices into `names`."""
+    """Proteins and metaproteins are indices into `names`."""
 
     names: list[str]
     # Per protein:
@@ -125,8 +125,6 @@ class GeneSetControls:
 
 @dataclass(frozen=True)
 class Enrichment:
-    """work/gene_sets.h5"""
-
     matching: str  # a sentence on how much of the GMT file matched
     rows: list[dict[str, Any]]  # the hits' fields: thousands of records would take minutes to store
     controls: dict[str, GeneSetControls]  # by kind, if any list of that kind can be tested

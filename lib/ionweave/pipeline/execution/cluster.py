@@ -13,9 +13,11 @@ from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.project import ROOT
+from ionweave.storage import replacing
 
 PROFILES = ROOT / "workflow" / "profiles"
 RUN_ID = re.compile(r"SLURM run ID: ([\w-]+)")  # the plugin gives all jobs of one run this name
+SLURM_RUN = ".ionweave/slurm_run"
 CANCEL_SECONDS = 120
 
 
@@ -66,14 +68,21 @@ def compile_kernels() -> None:
     subprocess.run([sys.executable, "-P", str(ROOT / "scripts" / "compile_kernels.py")], check=True)
 
 
-def cancel_leftovers(log: Path) -> None:
-    """End the jobs of the run that wrote this log, and wait until they can write no more."""
-    names = RUN_ID.findall(log.read_text(encoding="utf-8", errors="replace")) if log.exists() else []
-    if not names or not shutil.which("scancel"):
+def note_slurm_run(out: Path, message: str) -> None:
+    """Keep the name that the SLURM plugin announces, in case this run is killed."""
+    if found := RUN_ID.search(message):
+        with replacing(out / SLURM_RUN) as path:
+            path.write_text(found[1], encoding="utf-8")
+
+
+def cancel_leftovers(out: Path) -> None:
+    """End the jobs of the last run in this folder, and wait until they can write no more."""
+    if not (out / SLURM_RUN).exists() or not shutil.which("scancel"):
         return
-    deadline, name = time.monotonic() + CANCEL_SECONDS, f"--name={names[0]}"
+    deadline, name = time.monotonic() + CANCEL_SECONDS, f"--name={(out / SLURM_RUN).read_text()}"
     while subprocess.run(["squeue", "--noheader", name], capture_output=True).stdout.strip():
         if time.monotonic() > deadline:
             raise InputError(f"Jobs of an earlier run do not end. Run again once `squeue {name}` is empty.")
         subprocess.run(["scancel", name], capture_output=True)
         time.sleep(1)
+    (out / SLURM_RUN).unlink()

@@ -2,16 +2,17 @@
 
 import re
 import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline.logs import BAD_INPUT
+from ionweave.pipeline.job import BAD_INPUT
 
 FEWEST_FREE_BYTES = 100_000
-_FAILED_LOG = re.compile(r"log: ([^\s,]+).* \(check log")
 _NO_SPACE = re.compile(r"No space left on device|Disk quota exceeded")
 _NO_MEMORY = re.compile(r"MemoryError|OUT_OF_MEMORY|oom-kill|ended with status -9|SIGKILL")
-_REFUSED = re.compile(r"sbatch: error: Batch job submission failed: ([^'\n]*)")
+_REFUSED = re.compile(r"sbatch: error: Batch job submission failed: ([^'\n\\]*)")
 _GO_ON = "Finished steps are kept, and the same command goes on from them."
 
 
@@ -26,10 +27,11 @@ def full_disk(out: Path) -> WorkflowFailure:
     )
 
 
-def explain_failure(out: Path, log: Path) -> Exception:
-    """`log` is Snakemake's, and names that of the job."""
-    chatter = _text(log)
-    failed = next((out / name for name in _FAILED_LOG.findall(chatter)[::-1] if _text(out / name)), log)
+def explain_failure(out: Path, errors: Sequence[Mapping[str, Any]], log: Path) -> Exception:
+    """`errors` are Snakemake's events of that level, and `log` is all that it printed."""
+    chatter = "\n".join(map(str, errors)) if errors else _text(log)
+    logs = [out / name for error in errors for name in error.get("log", [])]
+    failed = next((path for path in reversed(logs) if _text(path)), log)
     text = _text(failed)
     if BAD_INPUT in text:
         return InputError(text.partition(BAD_INPUT)[2].splitlines()[0])

@@ -1,56 +1,81 @@
-"""Jobs forked from one process that has already imported the libraries, which saves each over a second."""
+"""Jobs forked from one process that has already imported the libraries. The executor plugin uses this."""
 
 import multiprocessing
 import os
 import runpy
 import sys
 import threading
+from collections.abc import ItemsView
 from multiprocessing.connection import wait
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from ionweave.pipeline.execution.lifeline import end_with
+from ionweave.project import SCRIPTS
 
-SWITCH = "IONWEAVE_FORK_JOBS"  # `ionweave` sets it to 1 unless it is set; plain `snakemake` leaves it off
 # Matrix products round differently on more threads, and results must not depend on the cores or ranks.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def fork_scripts() -> None:
-    """Have Snakemake fork its Python scripts. A job in a conda environment or a container starts as ever."""
-    from snakemake.script import PythonScript
+class Named(list):
+    """A rule's inputs, outputs or params, as far as a script uses Snakemake's own list of them."""
 
-    plain = PythonScript.execute_script
-    context = multiprocessing.get_context("forkserver")
-    context.set_executable(sys.executable)  # while it is still a whole path
-    context.set_forkserver_preload(["ionweave.pipeline.execution.preload"])
-    os.environ.update(ONE_THREAD)
-    turn = threading.Lock()  # starting one job polls the others, and a status can be read only once
+    def items(self) -> ItemsView[str, Any]:
+        return vars(self).items()
 
-    def execute(script: Any, fname: str, edit: bool = False) -> None:
-        if script.conda_env or script.container_img or script.env_modules or script.bench_record:
-            return plain(script, fname, edit)
-        job = context.Process(target=_run, args=(fname,))
-        try:
-            with turn:
-                job.start()
-        except (OSError, EOFError):  # as when TMPDIR's path is too long for a socket
-            return plain(script, fname, edit)
-        wait([job.sentinel])
-        with turn:
-            job.join()
-        if job.exitcode:
-            from snakemake.exceptions import WorkflowError
-
-            raise WorkflowError(f"The job ended with status {job.exitcode}.")
-
-    PythonScript.execute_script = execute  # type: ignore[method-assign,assignment]
+    def get(self, name: str, default: Any = None) -> Any:
+        return vars(self).get(name, default)
 
 
-def _run(script: str) -> None:
-    if snakemake := multiprocessing.parent_process():
-        end_with(snakemake.sentinel)
+class Forker:
+    def __init__(self) -> None:
+        os.environ.update(ONE_THREAD)
+        self._context: Any = multiprocessing.get_context("forkserver")
+        self._context.set_executable(str(Path(sys.prefix, "bin", Path(sys.executable).name)))
+        self._context.set_forkserver_preload(["ionweave.pipeline.execution.preload"])
+        self._scripts = {path.stem: str(path) for path in SCRIPTS.rglob("*.py")}
+        self._turn = threading.Lock()  # starting one job polls the others, and a status can be read only once
+
+    def run(self, job: Any) -> int:
+        """Run a Snakemake job's script to its end, and return its exit status."""
+        if job.name not in self._scripts:  # a rule that only names targets
+            return 0
+        parts = {
+            name: _plain(getattr(job, name)) for name in ("input", "output", "log", "params", "wildcards")
+        }
+        arguments = (
+            self._scripts[job.name],
+            SimpleNamespace(**parts, resources={"mpi": job.resources.get("mpi")}),
+        )
+        with self._turn:
+            try:
+                (process := self._context.Process(target=_run, args=arguments)).start()
+            except (OSError, EOFError):  # as when TMPDIR's path is too long for a socket
+                self._context = multiprocessing.get_context("spawn")
+                (process := self._context.Process(target=_run, args=arguments)).start()
+        wait([process.sentinel])
+        with self._turn:
+            process.join()
+        return process.exitcode
+
+
+def _plain(value: Any) -> Any:
+    """Without Snakemake's own types, which a job would have to import."""
+    if isinstance(value, str):
+        return str.__str__(value) + ""
+    if not isinstance(value, list) or type(value) is list:
+        return value
+    named = Named(map(_plain, value))
+    vars(named).update((name, _plain(each)) for name, each in value.items())  # type: ignore[attr-defined]
+    return named
+
+
+def _run(script: str, snakemake: SimpleNamespace) -> None:
+    if parent := multiprocessing.parent_process():
+        end_with(parent.sentinel)
     try:
-        runpy.run_path(script, run_name="__main__")
+        runpy.run_path(script, {"snakemake": snakemake}, "__main__")
     except Exception as error:
         sys.excepthook(type(error), error, error.__traceback__)
         sys.exit(1)

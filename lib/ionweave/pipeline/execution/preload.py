@@ -4,13 +4,11 @@ import gc
 from importlib import import_module
 
 MODULES = (
-    "snakemake.iocontainers",
-    "snakemake.logging",
     "scipy.linalg",
     "scipy.optimize",
     "scipy.sparse.csgraph",
     "scipy.special",
-    "ionweave.pipeline.logs",
+    "ionweave.pipeline.job",
     "ionweave.storage",
 )
 

@@ -15,8 +15,7 @@ MOST_SWEEPS_PER_DRAW = 6  # of `thin: auto`
 
 def input_mb(wildcards: Any, files: Iterable[str]) -> float:
     """In a group of jobs some inputs are yet to be made. Each counts as much as the ion table."""
-    table = Path("work/study.h5")
-    stand_in = table.stat().st_size if table.exists() else 0
+    stand_in = max((table.stat().st_size for table in Path("work").glob("read-*/study.h5")), default=0)
     return sum(_bytes(path) if path.exists() else stand_in for path in map(Path, files)) / 1e6
 
 

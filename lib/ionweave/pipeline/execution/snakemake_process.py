@@ -1,4 +1,4 @@
-"""Snakemake as a child process: its chatter goes to a log, and the terminal gets the progress."""
+"""Snakemake as a child process: its chatter goes to a log, and its events become progress on the terminal."""
 
 import errno
 import fcntl
@@ -15,16 +15,14 @@ from pathlib import Path
 from typing import IO, Any
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline.execution import forking
-from ionweave.pipeline.execution.cluster import cancel_leftovers
-from ionweave.pipeline.execution.failures import WorkflowFailure, explain_failure, full_disk
+from ionweave.pipeline.execution.cluster import cancel_leftovers, note_slurm_run
+from ionweave.pipeline.execution.failures import explain_failure, full_disk
+from ionweave.pipeline.execution.forking import ONE_THREAD
 from ionweave.pipeline.execution.lifeline import kill_tree
-from ionweave.pipeline.execution.progress import STEPS, Progress
-from ionweave.project import ROOT
+from ionweave.pipeline.execution.progress import Progress
 from ionweave.storage import remove_unfinished
 
-__all__ = ["STEPS", "WorkflowFailure", "only_run_in", "run_workflow"]
-
+EVENTS = "IONWEAVE_EVENTS"  # as the logger plugin has it
 LOCK_SECONDS = 2  # a run that has just been killed takes a moment to let go
 PROGRESS_SECONDS = 15
 
@@ -35,9 +33,9 @@ def only_run_in(out: Path) -> Iterator[int]:
     try:
         for folder in ("work", "logs"):
             (out / folder).mkdir(parents=True, exist_ok=True)
-        with open(out / "work" / "lock", "w") as lock:
+        with open(out / "work" / "lock", "a") as lock:
             _take(lock, out)
-            cancel_leftovers(out / "logs" / "snakemake.log")
+            cancel_leftovers(out)
             remove_unfinished(out)
             yield lock.fileno()
     except OSError as error:
@@ -60,32 +58,47 @@ def _take(lock: IO[str], out: Path) -> None:
 
 def run_workflow(
     config: Mapping[str, Any],
+    scratch: Path,
     cores: int,
     lock: int,
-    snakefile: Path = ROOT / "Snakefile",
+    snakefile: Path,
+    progress: Progress,
     flags: Sequence[str] = (),
 ) -> None:
     """Snakemake inherits `lock`, so the folder stays held until it has ended too."""
-    out = Path(config["out"])
-    (out / "work" / "config.json").write_text(json.dumps(config, indent=2), encoding="utf-8")
-    command = [sys.executable, "-P", "-m", "ionweave.pipeline.execution.engine", "--snakefile", str(snakefile)]
-    command += ["--configfile", "work/config.json", "--cores", str(cores), "--scheduler", "greedy"]
-    command += ["--nolock", "--rerun-incomplete", "--nocolor", *flags]
-    log_path, progress = out / "logs" / "snakemake.log", Progress(config)
+    out, config_file = Path(config["out"]), scratch / "config.json"
+    config_file.write_text(json.dumps(config, indent=2), encoding="utf-8")
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "ionweave.pipeline.execution.engine",
+        "--snakefile",
+        str(snakefile),
+    ]
+    command += [
+        "--configfile",
+        str(config_file.relative_to(out)),
+        "--cores",
+        str(cores),
+        "--scheduler",
+        "greedy",
+    ]
+    command += ["--nolock", "--rerun-incomplete", "--nocolor", "--logger", "ionweave", *flags]
+    if not {"--profile", "--software-deployment-method"} & set(flags):
+        command += ["--executor", "ionweave"]
+    log_path, errors = out / "logs" / "snakemake.log", []
     try:
-        with (
-            _child(command, out, lock) as process,
-            open(log_path, "w", encoding="utf-8") as log,
-            _estimating(progress),
-        ):
-            for line in process.stdout or ():
-                print(line, end="", file=log, flush=True)
-                if step := progress.read(line):
+        with _child(command, out, lock, log_path) as (process, events), _estimating(progress):
+            for event in map(json.loads, events):
+                note_slurm_run(out, str(event.get("msg")))
+                errors += [event] * (event["level"] == "ERROR")
+                if step := progress.read(event):
                     print(step, flush=True)
     finally:
-        cancel_leftovers(log_path)
+        cancel_leftovers(out)
     if process.returncode:
-        raise explain_failure(out, log_path)
+        raise explain_failure(out, errors, log_path)
 
 
 @contextmanager
@@ -105,23 +118,29 @@ def _estimating(progress: Progress) -> Iterator[None]:
 
 
 @contextmanager
-def _child(command: list[str], folder: Path, lock: int) -> Iterator[subprocess.Popen[str]]:
+def _child(
+    command: list[str], folder: Path, lock: int, log_path: Path
+) -> Iterator[tuple[subprocess.Popen[bytes], Iterator[str]]]:
     """A process that is ended, with all that it started, when this one is interrupted or told to stop."""
     main = threading.current_thread() is threading.main_thread()
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler) if main else None
-    with subprocess.Popen(
-        command,
-        cwd=folder,
-        env={forking.SWITCH: "1", **os.environ},
-        stdin=subprocess.PIPE,  # the engine ends when this is closed
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        pass_fds=[lock],
-    ) as process:
+    reading, writing = os.pipe()
+    with (
+        open(reading, encoding="utf-8") as events,
+        open(log_path, "wb") as log,
+        subprocess.Popen(
+            command,
+            cwd=folder,
+            env=os.environ | ONE_THREAD | {EVENTS: str(writing)},
+            stdin=subprocess.PIPE,  # the engine ends when this is closed
+            stdout=log,
+            stderr=log,
+            pass_fds=[lock, writing],
+        ) as process,
+    ):
+        os.close(writing)
         try:
-            yield process
+            yield process, (line for line in events if line.endswith("\n"))
             process.wait()
         except BaseException:
             kill_tree(process.pid)

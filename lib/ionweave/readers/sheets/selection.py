@@ -22,12 +22,13 @@ class Choice(NamedTuple):
     sheet: SampleSheet
     column: Integers  # for each of the table's runs, its place in the sheet or -1
     warnings: list[str]
+    design_columns: list[str]  # as in Study
 
 
 def choose_runs(path: Path, runs: RunColumns, given: Given | None) -> Choice:
     if given is None:
         return _every_run(path, runs)
-    sheet, places, warnings = given
+    sheet, places, _ = given
     try:
         column, notices = _matched(places, runs.names, runs, path)
     except InputError:
@@ -39,14 +40,8 @@ def choose_runs(path: Path, runs: RunColumns, given: Given | None) -> Choice:
             f"{path.name}: the files of {listing(np.array(sheet.runs)[summed].tolist(), 3)} were summed, as "
             "the sheet has one row for them all. To keep them apart, name each file in the sheet."
         )
-    elif unused := [
-        name for name in runs.design if name not in sheet.columns and len(set(runs.design[name])) > 1
-    ]:
-        notices.append(
-            f"{path.name} gives the runs' {listing(unused)}, but the sample sheet, which takes its place, "
-            "does not. Add what is missing to the sheet, or leave the sheet out."
-        )
-    return Choice(sheet, column, warnings + notices)
+        return Choice(sheet, column, notices, [])
+    return Choice(sheet, column, notices, [name for name in runs.design if len(set(runs.design[name])) > 1])
 
 
 def _every_run(path: Path, runs: RunColumns) -> Choice:
@@ -65,7 +60,7 @@ def _every_run(path: Path, runs: RunColumns) -> Choice:
     sheet, order = own_sheet(path, [runs.names[run] for run in taken], runs.design)
     column = np.full(len(runs.names), -1)
     column[taken[order]] = np.arange(len(order))
-    return Choice(sheet, column, warnings)
+    return Choice(sheet, column, warnings, [])
 
 
 def _matched(

@@ -1,0 +1,25 @@
+rule gather_ions:
+    input:
+        preset=CHOSEN_PRESET,
+        runs=scans("h5"),
+        peaks=expand(WORK["alignment"] + "/peaks/{run}.h5", run=RUN),
+        targets=of_fractions("targets"),
+        alignments=of_fractions("alignment"),
+        areas=PEAK_AREAS,
+    output:
+        **WORK.results("read"),
+        study=WORK["read"] + "/study.h5",
+        account=WORK["read"] + "/raw_account.h5",
+    log:
+        "logs/gather_ions.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 3),
+        runtime=minutes(),
+    params:
+        job=WORK.job("read"),
+        preset=WORK.preset(),
+        samples=setting("samples"),
+    script:
+        "../../scripts/raw/gather_ions.py"

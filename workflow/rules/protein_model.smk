@@ -1,0 +1,90 @@
+# A checkpoint, because the number of packs follows from the data (and never from the number of cores).
+checkpoint calibrate_proteins:
+    input:
+        scaled=WORK["normalize"] + "/scaled.h5",
+    output:
+        packs=directory(WORK["calibration"] + "/packs"),
+        graph=WORK["calibration"] + "/graph.h5",
+        calibration=WORK["calibration"] + "/calibration.h5",
+        annotated=WORK["calibration"] + "/annotated.json",
+    log:
+        "logs/calibrate_proteins.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 4),
+        runtime=minutes(0.3),
+    params:
+        job=WORK.job("calibration"),
+    script:
+        "../../scripts/quantify/calibrate_proteins.py"
+
+
+rule sample_proteins:
+    input:
+        pack=WORK["calibration"] + "/packs/{pack}.h5",
+        calibration=WORK["calibration"] + "/calibration.h5",
+    output:
+        chain=temp(WORK["proteins"] + "/chains/{pack,[0-9]+}.{chain,[0-9]+}.h5"),
+    log:
+        "logs/sample_proteins/{pack}.{chain}.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(600, 10 + config["proteins"]["draws"] / 3),
+        runtime=sampling_minutes(config["proteins"]),
+    params:
+        job=WORK.job("proteins"),
+    script:
+        "../../scripts/quantify/sample_proteins.py"
+
+
+rule pool_proteins:
+    input:
+        pack=WORK["calibration"] + "/packs/{pack}.h5",
+        chains=expand(
+            WORK["proteins"] + "/chains/{{pack}}.{chain}.h5", chain=range(config["proteins"]["chains"])
+        ),
+        graph=WORK["calibration"] + "/graph.h5",
+        calibration=WORK["calibration"] + "/calibration.h5",
+    output:
+        pooled=temp(WORK["proteins"] + "/pooled/{pack,[0-9]+}.h5"),
+    log:
+        "logs/pool_proteins/{pack}.log",
+    priority: POOL_PRIORITY
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(700, 5),
+        runtime=minutes(0.3),
+    params:
+        job=WORK.job("proteins"),
+    script:
+        "../../scripts/quantify/pool_proteins.py"
+
+
+rule gather_proteins:
+    input:
+        pooled=lambda wildcards: expand(
+            WORK["proteins"] + "/pooled/{pack}.h5", pack=packs(checkpoints.calibrate_proteins)
+        ),
+        scaled=WORK["normalize"] + "/scaled.h5",
+        graph=WORK["calibration"] + "/graph.h5",
+    output:
+        **WORK.results("proteins"),
+        graph=WORK["proteins"] + "/graph.h5",
+        abundances=WORK["proteins"] + "/abundances.h5",
+        features=WORK["proteins"] + "/features.h5",
+        convergence=WORK["proteins"] + "/convergence.h5",
+        worst=WORK["proteins"] + "/worst.h5",
+    log:
+        "logs/gather_proteins.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 1.5),
+        runtime=minutes(),
+    params:
+        job=WORK.job("proteins"),
+    script:
+        "../../scripts/quantify/gather_proteins.py"
