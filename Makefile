@@ -3,7 +3,7 @@ BIN := .venv/bin
 UV := uv==0.13.15
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 
-.PHONY: install example test test-papers test-cluster lint benchmark pins
+.PHONY: install example test test-papers test-cluster lint benchmark pins settings
 
 install: .venv/installed
 
@@ -52,6 +52,9 @@ $(PEERS): .venv/%/installed: .venv/installed benchmarks/requirements-%.txt
 
 benchmark: .venv/installed-dev $(PEERS)
 	$(BIN)/python benchmarks/run.py
+
+settings: install
+	$(BIN)/python -m ionweave.data.settings.generate
 
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate --extra raw pyproject.toml
 pins: install

@@ -1,131 +1,131 @@
 # Ionweave's settings, each with its default. A study's config needs only the keys that it changes.
 # Paths are relative to the config file.
 
-ions: null      # the peptide or ion table: a search engine's, or a plain one; null reads mzML
-samples: null   # the sample sheet; not needed if the table carries the design
-fasta: null     # optional: map the peptides to this file's proteins, in place of the table's
-anchors: null   # optional: proteins with known amounts, for absolute amounts
-gene_sets: null # optional: a GMT file, to test the metaproteins and the tree against
-out: results    # the results folder; `ionweave run --out` replaces it
+ions: null              # the peptide or ion table: a search engine's, or a plain one; null reads mzML
+samples: null           # the sample sheet; not needed if the table carries the design
+fasta: null             # optional: map the peptides to this file's proteins, in place of the table's
+anchors: null           # optional: proteins with known amounts, for absolute amounts
+gene_sets: null         # optional: a GMT file, to test the metaproteins and the tree against
+out: results            # the results folder; `ionweave run --out` replaces it
 seed: 1
-until: report   # the last stage: normalize, proteins, differential, prediction, scores, metaproteins, markers or report
+# The last stage: normalize, proteins, differential, prediction, scores, metaproteins, markers or report.
+until: report
 
 input:
-  format: auto         # or a format's name, where a table could be more than one
-  level: auto          # what a row is: ion or protein; auto goes by the table's columns
-  columns: null        # for any other table: which column holds what (see docs/formats.md)
-  q_value: 0.01        # for tables that carry q-values; 1 keeps every row
-  scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
-  encoding: auto       # or a name such as cp1252
-  decimal: auto        # "." or ","
-  contaminants: drop   # or keep
-  decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]
-  contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]
+  format: auto          # or a format's name, where a table could be more than one
+  level: auto           # what a row is: ion or protein; auto goes by the table's columns
+  columns: null         # for any other table: which column holds what, as in {ion: Peptide, run: File}
+  q_value: 0.01         # for tables that carry q-values; 1 keeps every row
+  scale: auto           # linear, log2 or log10; auto reads linear and stops if the values look like logs
+  encoding: auto        # or a name such as cp1252
+  decimal: auto         # "." or ","
+  contaminants: drop    # or keep
+  decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]  # prefixes of decoys' accessions
+  contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]  # and of contaminants'
 
-features:   # for mzML files
-  preset: auto              # peptides or metabolites; auto goes by the identifications, or else by the charges
+features:               # for mzML files
+  preset: auto          # peptides or metabolites; auto goes by the identifications, or else by the charges
   mass_tolerance_ppm: null  # null estimates it for each run
-  peak_width: null          # seconds at half height; null estimates it for each run
-  q_value: 0.01             # for identifications; 1 takes them as already filtered
-  transfer_rate: 0.05       # the most false transfers between runs, by decoy windows; 0 transfers nothing
+  peak_width: null      # seconds at half height; null estimates it for each run
+  q_value: 0.01         # for identifications; 1 takes them as already filtered
+  transfer_rate: 0.05   # the most false transfers between runs, by decoy windows; 0 transfers nothing
 
-alignment:   # for mzML files and `ionweave align`
-  preset: default   # or paper
-  # null takes the preset's value. The default preset's is named first.
-  prior: null       # smooth or dirichlet
-  strength: null    # learn, or a number: the paper's a
-  segments: null    # auto, or a number: the paper's M
-  residuals: null   # correlated or independent
-  template: null    # pilot or sampled
-  channels: null    # true; false aligns the total ion current
-  landmarks: null   # true or false
-  padding: null     # 0.1: the share of the time range added at each end, for the Dirichlet prior
-  reference: null   # a run to align each of the others to, in place of their mean
+alignment:              # for mzML files and `ionweave align`
+  preset: default       # or paper. Below, null takes the preset's value, and the default preset's is named first
+  prior: null           # smooth or dirichlet
+  strength: null        # learn, or a number: the paper's a
+  segments: null        # auto, or a number: the paper's M
+  residuals: null       # correlated or independent
+  template: null        # pilot or sampled
+  channels: null        # true; false aligns the total ion current
+  landmarks: null       # true or false
+  padding: null         # 0.1: the share of the time range added at each end, for the Dirichlet prior
+  reference: null       # a run to align each of the others to, in place of their mean
   chains: 2
   warmup: 300
   draws: 300
   thin: 6
 
-peaks:   # for mzML files
-  method: integrate # or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm
-  preset: default   # or paper
-  shape: emg        # or gaussian or gamma
+peaks:                  # for mzML files
+  method: integrate     # or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm
+  preset: default       # or paper
+  shape: emg            # or gaussian or gamma
   chains: 2
-  warmup: 30        # draws
+  warmup: 30            # draws
   draws: 150
   thin: 2
 
 normalization:
-  scaling: auto   # none, for data with no constant background; or a comparator: tic, median or quantile
-  reference_proteins: []   # accessions or genes to scale on, where most proteins move, as in a pull-down
-  drift: auto     # if the sheet has `order`. false corrects none; true also where auto would hold back
-  standards: []   # the ions that are internal standards, to measure the normalisation by
+  scaling: auto         # none, for data with no constant background; or a comparator: tic, median or quantile
+  reference_proteins: []  # accessions or genes to scale on, where most proteins move, as in a pull-down
+  drift: auto           # if the sheet has `order`. false corrects none; true also where auto would hold back
+  standards: []         # the ions that are internal standards, to measure the normalisation by
 
 proteins:
-  batch_means: true   # false keeps differences between batches in the abundances
+  batch_means: true     # false keeps differences between batches in the abundances
   chains: 2
-  warmup: 50          # draws thrown away at the start of each chain
-  draws: 200          # draws kept from each chain
-  thin: auto          # sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for proteins that lag
-  stored_gb: 1.5      # posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain
+  warmup: 50            # draws thrown away at the start of each chain
+  draws: 200            # draws kept from each chain
+  thin: auto            # sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for unconverged proteins
+  stored_gb: 1.5        # posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain
 
 differential:
-  # Any sheet columns, as in "~ genotype * drug + age + (1|subject)" or "~ ns(time, df=3)".
-  # null takes condition, batch, subject and every covariate that can be used.
+  # Any sheet columns, as in "~ genotype * drug + age + (1|subject)" or "~ ns(time, df=3)". null takes condition, batch,
+  # subject and every covariate that can be used.
   formula: null
   # Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
   contrasts: null
-  # Further rows of terms.tsv, as in {pooled: "(high + low) / 2 - control"}.
-  named_contrasts: null
-  min_change: 0.1   # log2; calling a smaller change counts as an error in the q-value
-  shared_variation: true   # adjust for hidden factors, as far as chance dealt them unevenly to the groups
-  run_weights: true        # a run whose proteins scatter more counts for less
-  trend: true              # the prior on a protein's variance follows its intensity, precision and gaps
+  named_contrasts: null  # further rows of terms.tsv, as in {pooled: "(high + low) / 2 - control"}
+  min_change: 0.1       # log2; calling a smaller change counts as an error in the q-value
+  shared_variation: true  # adjust for hidden factors, as far as chance dealt them unevenly to the groups
+  run_weights: true     # a run whose proteins scatter more counts for less
+  trend: true           # the prior on a protein's variance follows its intensity, precision and gaps
 
 scores:
-  enabled: true           # scores that compare across proteins, if the table names any
-  form: sum               # a shared peptide shows its proteins' summed amounts; poster adds their logs
-  estimator: likelihood   # or least_squares, for the poster's form
+  enabled: true         # scores that compare across proteins, if the table names any
+  form: sum             # a shared peptide shows its proteins' summed amounts; poster adds their logs
+  estimator: likelihood  # or least_squares, for the poster's form
 
 metaproteins:
-  enabled: auto     # true or false; auto runs it from 12 runs, if the table names proteins
-  preset: default   # or a paper's model: metaprotein, slpt, lpt (also called paper) or sfm
-  # null takes the preset's value. The default preset's is named first.
-  membership: null               # open, annotated or overlapping
-  annotation_probability: null   # 0.7: the prior probability that an ion follows its annotation
-  concentration: null            # learn, or a number: the Dirichlet prior on where other ions go
-  extra: null                    # auto, or a number of further metaproteins, seeded by ions
-  profiles: null                 # tree, independent or sphere
-  covariance: null               # between runs: diagonal, identity, replicates or time
-  factors: null                  # auto, or the most systematic factors
-  factor_prior: null             # laplace or gaussian
-  design: null                   # [], or sheet columns whose effect on each ion is taken out
-  noise: null                    # robust or gaussian
-  missing: null                  # detection or random
-  particles: null                # 32, in the tree's particle step
+  enabled: auto         # true or false; auto runs it from 12 runs, if the table names proteins
+  # The default model, or a paper's: metaprotein, slpt, lpt (also called paper) or sfm. Below, null takes the preset's
+  # value, and the default preset's is named first.
+  preset: default
+  membership: null      # open, annotated or overlapping
+  annotation_probability: null  # 0.7: the prior probability that an ion follows its annotation
+  concentration: null   # learn, or a number: the Dirichlet prior on where other ions go
+  extra: null           # auto, or a number of further metaproteins, seeded by ions
+  profiles: null        # tree, independent or sphere
+  covariance: null      # between runs: diagonal, identity, replicates or time
+  factors: null         # auto, or the most systematic factors
+  factor_prior: null    # laplace or gaussian
+  design: null          # [], or sheet columns whose effect on each ion is taken out
+  noise: null           # robust or gaussian
+  missing: null         # detection or random
+  particles: null       # 32, in the tree's particle step
   chains: 2
   warmup: 50
   draws: 200
-  thin: auto        # auto takes 2, and up to 5 in a small study
+  thin: auto            # auto takes 2, and up to 5 in a small study
 
 prediction:
-  outcome: null     # a sheet column with two values, to predict from the proteins
-  max_proteins: 75  # the most that the predictor may read
-  folds: 10         # of the cross-validation; fewer if a class has fewer subjects
-  permutations: 39  # random outcomes, each with a cross-validation of its own
-  sweeps: 400       # of the search in each fold; the last search has ten times as many
-  min_matched: 0.4  # `ionweave predict` refuses a study that has less of the predictor
+  outcome: null         # a sheet column with two values, to predict from the proteins
+  max_proteins: 75      # the most that the predictor may read
+  folds: 10             # of the cross-validation; fewer if a class has fewer subjects
+  permutations: 39      # random outcomes, each with a cross-validation of its own
+  sweeps: 400           # of the search in each fold; the last search has ten times as many
+  min_matched: 0.4      # `ionweave predict` refuses a study that has less of the predictor
 
 mpi:
-  ranks: 1         # processes that share each chain's peaks or particles; `--ranks` replaces it
-  launcher: auto   # auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command
-  library: null    # the whole path of the site's libmpi.so, to use in place of the bundled one
+  ranks: 1              # processes that share each chain's peaks or particles; `--ranks` replaces it
+  launcher: auto        # auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command
+  library: null         # the whole path of the site's libmpi.so, to use in place of the bundled one
 
-cluster:   # for `--profile slurm`
-  account: null     # null takes your default account
-  partition: null   # and the default partition
-  nodes: null       # how many nodes the ranks of one chain are spread over; null leaves it to SLURM
-  modules: []       # environment modules for every job, such as [mpich/4.2]
+cluster:                # for `--profile slurm`
+  account: null         # null takes your default account
+  partition: null       # and the default partition
+  nodes: null           # how many nodes the ranks of one chain are spread over; null leaves it to SLURM
+  modules: []           # environment modules for every job, such as [mpich/4.2]
 
 report:
-  q_value: 0.05   # the threshold at which the report counts and colours calls
+  q_value: 0.05         # the threshold at which the report counts and colours calls

@@ -15,8 +15,10 @@ dependencies:
   - psutil=7.2.2
   - scipy=1.17.1
   - pip:
+      - anndata==0.12.6
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
+      - array-api-compat==1.16.0
       - attrs==26.1.0
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
@@ -26,12 +28,14 @@ dependencies:
       - contourpy==1.3.3
       - cycler==0.12.1
       - docutils==0.22.4
+      - donfig==0.8.1.post1
       - dpath==2.2.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - formulaic==1.2.2
       - gitdb==4.0.12
       - gitpython==3.2.1
+      - google-crc32c==1.9.1
       - greenlet==3.5.6
       - humanfriendly==10.1
       - idna==3.22
@@ -40,14 +44,18 @@ dependencies:
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
+      - legacy-api-wrap==1.5
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - mpi4py==4.1.2
       - mpich==5.0.2
+      - msgspec==0.23.0
       - nanobind-backend==1.0.0
       - narwhals==2.31.0
+      - natsort==8.4.0
       - nbformat==5.11.1
       - numba==0.68.1
+      - numcodecs==0.16.6
       - packaging==25.0
       - pandas==3.1.2
       - pillow==13.0.0
@@ -89,3 +97,4 @@ dependencies:
       - urllib3==2.8.1
       - wrapt==2.5.2
       - yte==1.9.4
+      - zarr==3.1.6

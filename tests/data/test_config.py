@@ -1,9 +1,15 @@
 from pathlib import Path
 
 import pytest
+import yaml
+from jsonschema import Draft202012Validator
 
 from ionweave.data.errors import InputError
-from ionweave.data.settings.config import complete_config, resolve_config
+from ionweave.data.settings.config import complete_config, defaults, resolve_config
+from ionweave.data.settings.definition import Settings
+from ionweave.data.settings.generate import generated_files
+from ionweave.data.settings.kinds import dotted_keys, keys_of
+from ionweave.project import ROOT
 
 INPUTS = {"ions": Path("i.tsv"), "samples": Path("s.tsv")}
 
@@ -37,6 +43,8 @@ def test_later_layers_win_and_paths_start_where_they_were_written(tmp_path, monk
         ("normalization.standards=[010, 1.50]", ["010", "1.50"]),
         ("input.decoy_tags=[“REV__”]", ["REV__"]),
         ("proteins.draws=010", 10),
+        ("proteins.draws=200.0", 200),
+        ("normalization.reference_proteins=[NO, 1.50]", ["NO", "1.50"]),
         ("report.q_value=0,01", 0.01),
         ("metaproteins.concentration=1e-3", 0.001),
         ("proteins.thin=Auto", "auto"),
@@ -59,6 +67,8 @@ def test_a_value_means_what_was_typed(override, value):
         ("proteins.draws=7", "8 or more"),
         ("proteins.draws=1,000", 'cannot take "1,000"'),
         ("proteins.draws=1:30", 'cannot take "1:30"'),
+        ("differential.min_change=.inf", "a log2 change, 0 or more"),
+        ("metaproteins.concentration=0", "null, learn or a number from 0.000001 to 1000000"),
         ("seed=-1", "seed cannot take -1"),
         ("seed=true", "seed cannot take true"),
         ("differential.min_change=.nan", "min_change cannot take"),
@@ -138,3 +148,23 @@ def test_every_way_of_saving_gives_the_same_config(tmp_path, form):
 def test_raw_files_need_a_sheet():
     with pytest.raises(InputError, match=r"no sample sheet is given.*--samples"):
         resolve_config(None)
+
+
+def test_the_commented_config_and_the_schema_follow_the_definition():
+    stale = [path for path, text in generated_files().items() if (ROOT / path).read_text("utf-8") != text]
+    assert stale == [], "Run `make settings`."
+
+
+def test_the_commented_config_holds_the_defaults_and_fits_the_schema():
+    config, schema = map(yaml.safe_load, generated_files().values())
+    Draft202012Validator.check_schema(schema)
+    validator = Draft202012Validator(schema)
+    assert config == defaults() and validator.is_valid(config)
+    assert not validator.is_valid({"proteins": {"draws": 7}}) and not validator.is_valid({"sede": 1})
+    assert complete_config(config | INPUTS, ROOT) == complete_config(INPUTS, ROOT)
+
+
+def test_every_setting_can_say_what_it_must_be():
+    for key in (key for key, kind in dotted_keys(Settings) if not keys_of(kind)):
+        with pytest.raises(InputError, match=rf"{key} cannot take .*\. It must be \w.+\.$"):
+            resolve_config(None, [f"{key}=[[[]]]"], **INPUTS)

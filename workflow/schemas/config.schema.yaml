@@ -1,220 +1,470 @@
-# A description completes the sentence "It must be ..." in an error message. Defaults are in config/config.yaml.
+# Written by `make settings` from lib/ionweave/data/settings/definition.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
 properties:
-  ions: {type: [string, "null"], minLength: 1, description: the path of a peptide or ion table}
-  samples: {type: [string, "null"], minLength: 1, description: the path of a sample sheet}
-  fasta: {type: [string, "null"], minLength: 1, description: the path of a FASTA file}
-  anchors: {type: [string, "null"], minLength: 1, description: the path of a table of known amounts}
-  gene_sets: {type: [string, "null"], minLength: 1, description: the path of a GMT file}
-  out: {type: string, minLength: 1, description: the path of a folder}
-  seed: {type: integer, minimum: 0, maximum: 9223372036854775807, description: a whole number from 0 to 2^63 - 1}
-  until: {enum: [normalize, proteins, differential, prediction, scores, metaproteins, markers, report]}
-
+  ions:
+    description: 'the peptide or ion table: a search engine''s, or a plain one; null reads mzML'
+    title: the path of a peptide or ion table
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  samples:
+    description: the sample sheet; not needed if the table carries the design
+    title: the path of a sample sheet
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  fasta:
+    description: 'optional: map the peptides to this file''s proteins, in place of the table''s'
+    title: the path of a FASTA file
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  anchors:
+    description: 'optional: proteins with known amounts, for absolute amounts'
+    title: the path of a table of known amounts
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  gene_sets:
+    description: 'optional: a GMT file, to test the metaproteins and the tree against'
+    title: the path of a GMT file
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  out: {description: the results folder; `ionweave run --out` replaces it, title: the path of a folder, type: string, minLength: 1,
+    default: results}
+  seed: {title: a whole number from 0 to 2^63 - 1, type: integer, minimum: 0, maximum: 9223372036854775807, default: 1}
+  until:
+    description: 'The last stage: normalize, proteins, differential, prediction, scores, metaproteins, markers or report.'
+    enum: [differential, markers, metaproteins, normalize, prediction, proteins, report, scores]
+    default: report
   input:
     type: object
     additionalProperties: false
     properties:
-      format: {type: string, minLength: 1, description: auto or the name of a format}
-      level: {enum: [auto, ion, protein]}
+      format: {description: 'or a format''s name, where a table could be more than one', title: auto or the name of a format,
+        type: string, minLength: 1, default: auto}
+      level:
+        description: 'what a row is: ion or protein; auto goes by the table''s columns'
+        enum: [auto, ion, protein]
+        default: auto
       columns:
-        type: [object, "null"]
-        description: "null or a mapping from fields to column names, such as {ion: Peptide, run: File}"
-      q_value: {type: number, minimum: 0, maximum: 1, description: a number from 0 to 1}
-      scale: {enum: [auto, linear, log2, log10]}
-      encoding: {type: string, minLength: 1, description: auto or the name of an encoding such as cp1252}
-      decimal: {enum: [auto, ".", ","]}
-      contaminants: {enum: [drop, keep]}
+        description: 'for any other table: which column holds what, as in {ion: Peptide, run: File}'
+        title: 'null or a mapping from fields to column names, such as {ion: Peptide, run: File}'
+        anyOf:
+        - {type: object}
+        - {type: 'null'}
+        default: null
+      q_value: {description: for tables that carry q-values; 1 keeps every row, type: number, minimum: 0, maximum: 1, default: 0.01}
+      scale:
+        description: linear, log2 or log10; auto reads linear and stops if the values look like logs
+        enum: [auto, linear, log10, log2]
+        default: auto
+      encoding: {description: or a name such as cp1252, title: auto or the name of an encoding such as cp1252, type: string,
+        minLength: 1, default: auto}
+      decimal:
+        description: '"." or ","'
+        enum: [',', ., auto]
+        default: auto
+      contaminants:
+        description: or keep
+        enum: [drop, keep]
+        default: drop
       decoy_tags:
+        description: prefixes of decoys' accessions
+        title: a list of prefixes, such as [REV__, rev_]
         type: array
-        description: a list of prefixes, such as [REV__, rev_]
-        items: {type: string, minLength: 1, description: "a prefix such as REV__"}
+        items: {title: a prefix such as REV__, type: string, minLength: 1}
+        default: [REV__, rev_, decoy_, DECOY_, XXX_]
       contaminant_tags:
+        description: and of contaminants'
+        title: a list of prefixes, such as [CON__, Cont_]
         type: array
-        description: a list of prefixes, such as [CON__, Cont_]
-        items: {type: string, minLength: 1, description: "a prefix such as CON__"}
-
+        items: {title: a prefix such as CON__, type: string, minLength: 1}
+        default: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]
   features:
+    description: for mzML files
     type: object
     additionalProperties: false
     properties:
-      preset: {enum: [auto, peptides, metabolites]}
-      mass_tolerance_ppm: {type: [number, "null"], minimum: 0.1, maximum: 5000, description: null or a number from 0.1 to 5000}
-      peak_width: {type: [number, "null"], minimum: 0.1, maximum: 600, description: null or seconds from 0.1 to 600}
-      q_value: {type: number, minimum: 0, maximum: 1, description: a number from 0 to 1}
-      transfer_rate: {type: number, minimum: 0, maximum: 0.5, description: a number from 0 to 0.5}
-
+      preset:
+        description: peptides or metabolites; auto goes by the identifications, or else by the charges
+        enum: [auto, metabolites, peptides]
+        default: auto
+      mass_tolerance_ppm:
+        description: null estimates it for each run
+        anyOf:
+        - {type: number, minimum: 0.1, maximum: 5000}
+        - {type: 'null'}
+        default: null
+      peak_width:
+        description: seconds at half height; null estimates it for each run
+        anyOf:
+        - {title: seconds from 0.1 to 600, type: number, minimum: 0.1, maximum: 600}
+        - {type: 'null'}
+        default: null
+      q_value: {description: for identifications; 1 takes them as already filtered, type: number, minimum: 0, maximum: 1,
+        default: 0.01}
+      transfer_rate: {description: 'the most false transfers between runs, by decoy windows; 0 transfers nothing', type: number,
+        minimum: 0, maximum: 0.5, default: 0.05}
   alignment:
+    description: for mzML files and `ionweave align`
     type: object
     additionalProperties: false
     properties:
-      preset: {enum: [default, paper]}
-      prior: {enum: [smooth, dirichlet, null], description: smooth or dirichlet}
+      preset:
+        description: or paper. Below, null takes the preset's value, and the default preset's is named first
+        enum: [default, paper]
+        default: default
+      prior:
+        description: smooth or dirichlet
+        anyOf:
+        - enum: [dirichlet, smooth]
+        - {type: 'null'}
+        default: null
       strength:
-        anyOf: [{type: number, minimum: 1, maximum: 1.0e+8}, {enum: [learn, null]}]
-        description: learn or a number from 1 to 100000000
+        description: 'learn, or a number: the paper''s a'
+        anyOf:
+        - enum: [learn]
+        - {type: number, minimum: 1, maximum: 100000000}
+        - {type: 'null'}
+        default: null
       segments:
-        anyOf: [{type: integer, minimum: 4, maximum: 1000}, {enum: [auto, null]}]
-        description: auto or a whole number from 4 to 1000
-      residuals: {enum: [correlated, independent, null], description: correlated or independent}
-      template: {enum: [pilot, sampled, null], description: pilot or sampled}
-      channels: {type: [boolean, "null"], description: true or false}
-      landmarks: {type: [boolean, "null"], description: true or false}
-      padding: {type: [number, "null"], minimum: 0, maximum: 1, description: a number from 0 to 1}
-      reference: {type: [string, "null"], minLength: 1, description: null or the name of a run}
-      chains: &count {type: integer, minimum: 1, description: "a whole number, 1 or more"}
-      warmup: &warmup {type: integer, minimum: 0, description: "a whole number, 0 or more"}
-      draws: &draws {type: integer, minimum: 8, description: "a whole number, 8 or more"}
-      thin: *count
-
+        description: 'auto, or a number: the paper''s M'
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 4, maximum: 1000}
+        - {type: 'null'}
+        default: null
+      residuals:
+        description: correlated or independent
+        anyOf:
+        - enum: [correlated, independent]
+        - {type: 'null'}
+        default: null
+      template:
+        description: pilot or sampled
+        anyOf:
+        - enum: [pilot, sampled]
+        - {type: 'null'}
+        default: null
+      channels:
+        description: true; false aligns the total ion current
+        anyOf:
+        - {type: boolean}
+        - {type: 'null'}
+        default: null
+      landmarks:
+        description: true or false
+        anyOf:
+        - {type: boolean}
+        - {type: 'null'}
+        default: null
+      padding:
+        description: '0.1: the share of the time range added at each end, for the Dirichlet prior'
+        anyOf:
+        - {type: number, minimum: 0, maximum: 1}
+        - {type: 'null'}
+        default: null
+      reference:
+        description: a run to align each of the others to, in place of their mean
+        anyOf:
+        - {title: the name of a run, type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      chains: {type: integer, minimum: 1, default: 2}
+      warmup: {type: integer, minimum: 0, default: 300}
+      draws: {type: integer, minimum: 8, default: 300}
+      thin: {type: integer, minimum: 1, default: 6}
   peaks:
+    description: for mzML files
     type: object
     additionalProperties: false
     properties:
-      method: {enum: [bnmd, bnm, gprm, integrate]}
-      preset: {enum: [default, paper]}
-      shape: {enum: [emg, gaussian, gamma]}
-      chains: *count
-      warmup: *warmup
-      draws: *draws
-      thin: *count
-
+      method:
+        description: 'or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm'
+        enum: [bnm, bnmd, gprm, integrate]
+        default: integrate
+      preset:
+        description: or paper
+        enum: [default, paper]
+        default: default
+      shape:
+        description: or gaussian or gamma
+        enum: [emg, gamma, gaussian]
+        default: emg
+      chains: {type: integer, minimum: 1, default: 2}
+      warmup: {description: draws, type: integer, minimum: 0, default: 30}
+      draws: {type: integer, minimum: 8, default: 150}
+      thin: {type: integer, minimum: 1, default: 2}
   normalization:
     type: object
     additionalProperties: false
     properties:
-      scaling: {enum: [auto, none, tic, median, quantile]}
+      scaling:
+        description: 'none, for data with no constant background; or a comparator: tic, median or quantile'
+        enum: [auto, median, none, quantile, tic]
+        default: auto
       reference_proteins:
+        description: accessions or genes to scale on, where most proteins move, as in a pull-down
+        title: a list of accessions or genes, such as [P16070, LAMP1]
         type: array
-        description: a list of accessions or genes, such as [P16070, LAMP1]
-        items: {type: string, minLength: 1, description: an accession or a gene}
-      drift: {enum: [auto, true, false], description: "auto, true or false"}
+        items: {title: an accession or a gene, type: string, minLength: 1}
+        default: []
+      drift:
+        description: if the sheet has `order`. false corrects none; true also where auto would hold back
+        anyOf:
+        - enum: [auto]
+        - {type: boolean}
+        default: auto
       standards:
+        description: the ions that are internal standards, to measure the normalisation by
+        title: a list of ions, such as [IS_1, IS_2]
         type: array
-        description: a list of ions, such as [IS_1, IS_2]
-        items: {type: string, minLength: 1, description: the name of an ion}
-
+        items: {title: the name of an ion, type: string, minLength: 1}
+        default: []
   proteins:
     type: object
     additionalProperties: false
     properties:
-      batch_means: {type: boolean, description: true or false}
-      chains: *count
-      warmup: *warmup
-      draws: *draws
-      stored_gb: {type: number, minimum: 0, description: a number of gigabytes}
-      thin: &thin
-        anyOf: [{type: integer, minimum: 1}, {const: auto}]
-        description: "auto or a whole number, 1 or more"
-
+      batch_means: {description: false keeps differences between batches in the abundances, type: boolean, default: true}
+      chains: {type: integer, minimum: 1, default: 2}
+      warmup: {description: draws thrown away at the start of each chain, type: integer, minimum: 0, default: 50}
+      draws: {description: draws kept from each chain, type: integer, minimum: 8, default: 200}
+      thin:
+        description: sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for unconverged proteins
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 1}
+        default: auto
+      stored_gb: {description: 'posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain', title: a
+          number of gigabytes, type: number, minimum: 0, default: 1.5}
   differential:
     type: object
     additionalProperties: false
     properties:
       formula:
-        type: [string, "null"]
-        minLength: 1
-        description: null or a formula such as "~ condition + batch"
+        description: Any sheet columns, as in "~ genotype * drug + age + (1|subject)" or "~ ns(time, df=3)". null takes condition,
+          batch, subject and every covariate that can be used.
+        title: null or a formula such as "~ condition + batch"
+        anyOf:
+        - {type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
       contrasts:
-        type: [array, "null"]
-        minItems: 1
-        description: null or a list of pairs, such as [[treated, control]]
-        items:
-          type: array
-          minItems: 2
-          maxItems: 2
-          description: a pair of condition and reference inside a list, as in [[treated, control]]
-          items: {type: string, minLength: 1, description: the name of a condition}
+        description: Pairs of [condition, reference]. null takes every pair, or each against the first above 10 conditions.
+        title: null or a list of pairs, such as [[treated, control]]
+        anyOf:
+        - type: array
+          items:
+            title: a pair of condition and reference inside a list, as in [[treated, control]]
+            type: array
+            items: {title: the name of a condition, type: string, minLength: 1}
+            maxItems: 2
+            minItems: 2
+          minItems: 1
+        - {type: 'null'}
+        default: null
       named_contrasts:
-        type: [object, "null"]
-        description: 'null or names with expressions, such as {pooled: "(high + low) / 2 - control"}'
-        propertyNames: {type: string, minLength: 1, description: 'names with expressions, such as {late: "t24 - t0"}'}
-        additionalProperties: {type: string, minLength: 1, description: 'an expression such as "high - control"'}
-      min_change: {type: number, minimum: 0, description: "a log2 change, 0 or more"}
-      shared_variation: {type: boolean, description: true or false}
-      run_weights: {type: boolean, description: true or false}
-      trend: {type: boolean, description: true or false}
-
+        description: 'further rows of terms.tsv, as in {pooled: "(high + low) / 2 - control"}'
+        title: 'null or names with expressions, such as {pooled: "(high + low) / 2 - control"}'
+        anyOf:
+        - type: object
+          propertyNames: {minLength: 1}
+          additionalProperties: {title: an expression such as "high - control", type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      min_change: {description: log2; calling a smaller change counts as an error in the q-value, title: 'a log2 change, 0
+          or more', type: number, minimum: 0, default: 0.1}
+      shared_variation: {description: 'adjust for hidden factors, as far as chance dealt them unevenly to the groups', type: boolean,
+        default: true}
+      run_weights: {description: a run whose proteins scatter more counts for less, type: boolean, default: true}
+      trend: {description: 'the prior on a protein''s variance follows its intensity, precision and gaps', type: boolean,
+        default: true}
   scores:
     type: object
     additionalProperties: false
     properties:
-      enabled: {type: boolean, description: true or false}
-      form: {enum: [sum, poster]}
-      estimator: {enum: [likelihood, least_squares]}
-
+      enabled: {description: 'scores that compare across proteins, if the table names any', type: boolean, default: true}
+      form:
+        description: a shared peptide shows its proteins' summed amounts; poster adds their logs
+        enum: [poster, sum]
+        default: sum
+      estimator:
+        description: or least_squares, for the poster's form
+        enum: [least_squares, likelihood]
+        default: likelihood
   metaproteins:
     type: object
     additionalProperties: false
     properties:
-      enabled: {enum: [auto, false, true], description: "auto, true or false"}
-      preset: {enum: [default, paper, lpt, slpt, metaprotein, sfm]}
-      membership: {enum: [open, annotated, overlapping, null], description: "open, annotated or overlapping"}
+      enabled:
+        description: true or false; auto runs it from 12 runs, if the table names proteins
+        anyOf:
+        - enum: [auto]
+        - {type: boolean}
+        default: auto
+      preset:
+        description: 'The default model, or a paper''s: metaprotein, slpt, lpt (also called paper) or sfm. Below, null takes
+          the preset''s value, and the default preset''s is named first.'
+        enum: [default, lpt, metaprotein, paper, sfm, slpt]
+        default: default
+      membership:
+        description: open, annotated or overlapping
+        anyOf:
+        - enum: [annotated, open, overlapping]
+        - {type: 'null'}
+        default: null
       annotation_probability:
-        type: [number, "null"]
-        minimum: 0
-        exclusiveMaximum: 1
-        description: a number from 0 to just under 1
+        description: '0.7: the prior probability that an ion follows its annotation'
+        anyOf:
+        - {title: a number from 0 to just under 1, type: number, minimum: 0, exclusiveMaximum: 1}
+        - {type: 'null'}
+        default: null
       concentration:
-        anyOf: [{type: number, minimum: 1.0e-6, maximum: 1.0e+6}, {enum: [learn, null]}]
-        description: learn or a number from 0.000001 to 1000000
+        description: 'learn, or a number: the Dirichlet prior on where other ions go'
+        anyOf:
+        - enum: [learn]
+        - {type: number, minimum: 1.0e-06, maximum: 1000000}
+        - {type: 'null'}
+        default: null
       extra:
-        anyOf: [{type: integer, minimum: 0, maximum: 3000}, {enum: [auto, null]}]
-        description: auto or a whole number from 0 to 3000
-      profiles: {enum: [tree, independent, sphere, null], description: "tree, independent or sphere"}
+        description: auto, or a number of further metaproteins, seeded by ions
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 0, maximum: 3000}
+        - {type: 'null'}
+        default: null
+      profiles:
+        description: tree, independent or sphere
+        anyOf:
+        - enum: [independent, sphere, tree]
+        - {type: 'null'}
+        default: null
       covariance:
-        enum: [diagonal, identity, replicates, time, null]
-        description: diagonal, identity, replicates or time
+        description: 'between runs: diagonal, identity, replicates or time'
+        anyOf:
+        - enum: [diagonal, identity, replicates, time]
+        - {type: 'null'}
+        default: null
       factors:
-        anyOf: [{type: integer, minimum: 0, maximum: 100}, {enum: [auto, null]}]
-        description: auto or a whole number from 0 to 100
-      factor_prior: {enum: [laplace, gaussian, null], description: laplace or gaussian}
+        description: auto, or the most systematic factors
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 0, maximum: 100}
+        - {type: 'null'}
+        default: null
+      factor_prior:
+        description: laplace or gaussian
+        anyOf:
+        - enum: [gaussian, laplace]
+        - {type: 'null'}
+        default: null
       design:
-        type: [array, "null"]
-        description: a list of sheet columns, such as [age, site]
-        items: {type: string, minLength: 1, description: the name of a sheet column}
-      noise: {enum: [robust, gaussian, null], description: robust or gaussian}
-      missing: {enum: [detection, random, null], description: detection or random}
-      particles: {type: [integer, "null"], minimum: 2, description: "a whole number, 2 or more"}
-      chains: *count
-      warmup: *warmup
-      draws: *draws
-      thin: *thin
-
-  mpi:
-    type: object
-    additionalProperties: false
-    properties:
-      ranks: *count
-      launcher: {type: string, pattern: '\S', description: auto or a command such as mpiexec}
-      library: {type: [string, "null"], minLength: 1, description: null or the path of libmpi.so}
-
+        description: '[], or sheet columns whose effect on each ion is taken out'
+        title: a list of sheet columns, such as [age, site]
+        anyOf:
+        - type: array
+          items: {title: the name of a sheet column, type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      noise:
+        description: robust or gaussian
+        anyOf:
+        - enum: [gaussian, robust]
+        - {type: 'null'}
+        default: null
+      missing:
+        description: detection or random
+        anyOf:
+        - enum: [detection, random]
+        - {type: 'null'}
+        default: null
+      particles:
+        description: 32, in the tree's particle step
+        anyOf:
+        - {type: integer, minimum: 2}
+        - {type: 'null'}
+        default: null
+      chains: {type: integer, minimum: 1, default: 2}
+      warmup: {type: integer, minimum: 0, default: 50}
+      draws: {type: integer, minimum: 8, default: 200}
+      thin:
+        description: auto takes 2, and up to 5 in a small study
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 1}
+        default: auto
   prediction:
     type: object
     additionalProperties: false
     properties:
-      outcome: {type: [string, "null"], minLength: 1, description: null or the name of a sheet column}
-      max_proteins: *count
-      folds: {type: integer, minimum: 2, description: "a whole number, 2 or more"}
-      permutations: {type: integer, minimum: 0, description: "a whole number, 0 or more"}
-      sweeps: {type: integer, minimum: 10, description: "a whole number, 10 or more"}
-      min_matched: {type: number, exclusiveMinimum: 0, maximum: 1, description: a number above 0 and up to 1}
-
-  cluster:
+      outcome:
+        description: a sheet column with two values, to predict from the proteins
+        anyOf:
+        - {title: the name of a sheet column, type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      max_proteins: {description: the most that the predictor may read, type: integer, minimum: 1, default: 75}
+      folds: {description: of the cross-validation; fewer if a class has fewer subjects, type: integer, minimum: 2, default: 10}
+      permutations: {description: 'random outcomes, each with a cross-validation of its own', type: integer, minimum: 0, default: 39}
+      sweeps: {description: of the search in each fold; the last search has ten times as many, type: integer, minimum: 10,
+        default: 400}
+      min_matched: {description: '`ionweave predict` refuses a study that has less of the predictor', title: a number above
+          0 and up to 1, type: number, exclusiveMinimum: 0, maximum: 1, default: 0.4}
+  mpi:
     type: object
     additionalProperties: false
     properties:
-      account: {type: [string, "null"], pattern: &word '^[\w.,:+@/-]+$', description: null or the name of an account}
-      partition: {type: [string, "null"], pattern: *word, description: null or the name of a partition}
-      nodes: {type: [integer, "null"], minimum: 1, description: "null or a whole number, 1 or more"}
+      ranks: {description: processes that share each chain's peaks or particles; `--ranks` replaces it, type: integer, minimum: 1,
+        default: 1}
+      launcher: {description: 'auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command', title: auto
+          or a command such as mpiexec, type: string, pattern: \S, default: auto}
+      library:
+        description: the whole path of the site's libmpi.so, to use in place of the bundled one
+        anyOf:
+        - {title: the path of libmpi.so, type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+  cluster:
+    description: for `--profile slurm`
+    type: object
+    additionalProperties: false
+    properties:
+      account:
+        description: null takes your default account
+        anyOf:
+        - {title: the name of an account, type: string, pattern: '^[\w.,:+@/-]+$'}
+        - {type: 'null'}
+        default: null
+      partition:
+        description: and the default partition
+        anyOf:
+        - {title: the name of a partition, type: string, pattern: '^[\w.,:+@/-]+$'}
+        - {type: 'null'}
+        default: null
+      nodes:
+        description: how many nodes the ranks of one chain are spread over; null leaves it to SLURM
+        anyOf:
+        - {type: integer, minimum: 1}
+        - {type: 'null'}
+        default: null
       modules:
+        description: environment modules for every job, such as [mpich/4.2]
+        title: a list of modules, such as [mpich/4.2]
         type: array
-        description: a list of modules, such as [mpich/4.2]
-        items: {type: string, pattern: *word, description: the name of a module such as mpich/4.2}
-
+        items: {title: the name of a module such as mpich/4.2, type: string, pattern: '^[\w.,:+@/-]+$'}
+        default: []
   report:
     type: object
     additionalProperties: false
     properties:
-      q_value: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: a number between 0 and 1}
+      q_value: {description: the threshold at which the report counts and colours calls, title: a number between 0 and 1,
+        type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05}

@@ -20,7 +20,7 @@ MOST_OVERLAPS = 10_000_000  # ions × proteins
 
 @dataclass(frozen=True)
 class Options:
-    """Those that config/config.yaml has are described there."""
+    """Those that are settings are described in `data/settings/definition.py`."""
 
     membership: str = "open"
     annotation_probability: float = 0.7

@@ -11,7 +11,13 @@ from ionweave.data.errors import InputError
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override
 from ionweave.reproduce.comparison import Replicates, as_cells, compare, describe_size
-from ionweave.reproduce.settings import cluster_settings, describe, experiment_names, resolve_settings
+from ionweave.reproduce.settings import (
+    Overrides,
+    cluster_settings,
+    describe,
+    experiment_names,
+    resolve_settings,
+)
 
 ALL, PAGE = "all", "comparison.html"
 COMMON = ("size", "seed", "cluster")
@@ -28,7 +34,7 @@ def resolve_all(out: Path, data: Path | None, overrides: Sequence[str]) -> dict[
         if first in own:
             own[first].append(rest)
             continue
-        lay_over(asked, parse_override(override), "reproduce", f"--set {override}")
+        lay_over(asked, parse_override(override), Overrides, f"--set {override}")
         if not asked.keys() <= set(COMMON):
             raise InputError(f"--set {override}: say which experiment it is for, as in --set d1.{override}.")
         common.append(override)

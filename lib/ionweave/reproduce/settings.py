@@ -1,17 +1,49 @@
 """An experiment's file in config/studies, and the user's changes to its settings."""
 
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
 
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing, suggestion
+from ionweave.data.settings.definition import Account, Auto, Count, Draws, Partition, Seed, Whole
+from ionweave.data.settings.kinds import must_be
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override, read_settings
 from ionweave.project import ROOT
 
 STUDIES = ROOT / "config" / "studies"
+CASES = "a list of different cases, such as [LPT, sLPT]"
 NO_SAMPLER = dict.fromkeys(("chains", "warmup", "draws", "thin"), 0)
+
+
+class Normalization(Struct):
+    scaling: Literal["auto", "none"]
+
+
+class Cluster(Struct):
+    account: Account | None
+    partition: Partition | None
+
+
+class Overrides(Struct):
+    """What `ionweave reproduce --set` takes. The defaults are in config/studies."""
+
+    size: Literal["quick", "paper"]
+    seed: Seed
+    cases: Annotated[
+        tuple[Annotated[str, must_be("the name of a case")], ...], Meta(min_length=1), must_be(CASES)
+    ]
+    replicates: Count
+    chains: Count
+    warmup: Whole
+    draws: Draws
+    thin: Auto | Count
+    normalization: Normalization
+    cluster: Cluster
 
 
 def experiment_names() -> list[str]:
@@ -30,7 +62,9 @@ def resolve_settings(name: str, out: Path, data: Path | None, overrides: Sequenc
     """The settings of the chosen size, with the KEY=VALUE overrides laid over them."""
     experiment, asked = describe(name := name.lower()), dict[str, Any]()
     for override in overrides:
-        lay_over(asked, parse_override(override), "reproduce", f"--set {override}")
+        lay_over(asked, parse_override(override), Overrides, f"--set {override}")
+        if len(set(cases := asked.get("cases", []))) < len(cases):
+            raise InputError(f"--set {override}: cases cannot take {json.dumps(cases)}. It must be {CASES}.")
     size = asked.get("size", "quick")
     if "chains" not in experiment["sizes"][size] and (unused := sorted(asked.keys() & NO_SAMPLER.keys())):
         raise InputError(f"{unused[0]}: {name} runs no sampler. Leave the setting out.")

@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from ionweave.data.errors import InputError
+from ionweave.data.settings.definition import Settings
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override, read_settings, setting_name
-from ionweave.project import ROOT
 
 INPUT_KEYS = ("ions", "samples", "fasta", "anchors", "gene_sets")
 PATH_KEYS = (*INPUT_KEYS, "out")
@@ -72,8 +74,13 @@ def input_files(config: Mapping[str, Any]) -> dict[str, Path]:
     return {key: Path(config[key]) for key in (*INPUT_KEYS, "curves") if config.get(key)}
 
 
+def defaults() -> dict[str, Any]:
+    """As JSON has them, so with lists for the definition's tuples."""
+    return msgspec.json.decode(msgspec.json.encode(Settings()))
+
+
 def default_config(base: Path) -> dict[str, Any]:
-    config, _ = read_settings(ROOT / "config" / "config.yaml")
+    config = defaults()
     _anchor_paths(config, base)
     return config
 
@@ -92,7 +99,7 @@ def _anchor_paths(settings: dict[str, Any], base: Path) -> None:
 def _lay_over_study(
     config: dict[str, Any], layer: Mapping[str, Any], base: Path, source: str, places: Mapping[str, str]
 ) -> None:
-    lay_over(config, layer, "config", source, places)
+    lay_over(config, layer, Settings, source, places)
     _anchor_paths(config, base)
 
 

@@ -1,4 +1,4 @@
-"""The JSON schemas under workflow/schemas, and what a violation means in plain words."""
+"""The sample sheet's JSON schema, and what a violation means in plain words."""
 
 from collections.abc import Mapping
 from functools import cache

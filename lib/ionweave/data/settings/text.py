@@ -9,28 +9,11 @@ import yaml
 
 from ionweave.data.charsets import WESTERN, looks_western, marked_encoding
 from ionweave.data.errors import InputError
+from ionweave.data.settings.definition import Settings
+from ionweave.data.settings.kinds import dotted_keys, holds_text
 
 # Read as written: YAML would turn a condition called 010 into 8, and one called "no" into false.
-TEXT_KEYS = (
-    "ions",
-    "samples",
-    "fasta",
-    "anchors",
-    "gene_sets",
-    "out",
-    "alignment.reference",
-    "cluster.account",
-    "cluster.modules",
-    "cluster.partition",
-    "differential.formula",
-    "input.columns",
-    "normalization.standards",
-    "prediction.outcome",
-    "differential.contrasts",
-    "metaproteins.design",
-    "input.decoy_tags",
-    "input.contaminant_tags",
-)
+TEXT_KEYS = {key for key, kind in dotted_keys(Settings) if holds_text(kind)}
 MOST_BYTES = 1_000_000  # of a config, before and after its aliases are written out
 _NULL = "tag:yaml.org,2002:null"
 _TYPED = (":bool", ":int", ":float")
@@ -74,7 +57,7 @@ def parse_override(text: str) -> dict[str, Any]:
     try:
         value = _parse(written, setting_name(key), f"--set {text}", {})
     except yaml.YAMLError:
-        value = written  # such as a bare comma; the schema judges it
+        value = written  # such as a bare comma; its type judges it
     for part in reversed(key.split(".")):
         value = {part: value}
     return value
