@@ -1,7 +1,7 @@
 """Sheet columns as columns of a design matrix, and the reasons why one may not serve."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,17 +43,12 @@ def unusable(name: str, cells: Sequence[str], runs: Sequence[str], unit: NDArray
     return None
 
 
-def term_columns(term: Sequence[str], columns: Mapping[str, Sequence[str]]) -> NDArray[np.float64]:
-    """Runs × columns that span the term. Numbers are standardised; categories are 0 or 1, the first last."""
-    matrix = np.ones((len(columns[term[0]]), 1))
-    for name in term:
-        if is_numeric(name, columns[name]):
-            factor = np.array([[float(cell)] for cell in columns[name]])
-        else:
-            # Of dependent columns the last is dropped, which makes the first category the reference.
-            factor = np.roll(indicators(codes([(cell,) for cell in columns[name]])), -1, axis=1)
-        matrix = (matrix[:, :, None] * factor[:, None, :]).reshape(len(matrix), -1)
-    matrix = matrix[:, np.ptp(matrix, axis=0) > 0]
-    if any(is_numeric(name, columns[name]) for name in term):
-        matrix = (matrix - matrix.mean(axis=0)) / matrix.std(axis=0)
-    return matrix
+def covariate_columns(name: str, cells: Sequence[str]) -> NDArray[np.float64]:
+    """Runs × columns that span the covariate: standardised numbers, or 0 and 1 for each category."""
+    if is_constant(name, cells):
+        return np.empty((len(cells), 0))
+    if is_numeric(name, cells):
+        numbers = np.array([[float(cell)] for cell in cells])
+        return (numbers - numbers.mean(axis=0)) / numbers.std(axis=0)
+    # The first category goes last. The order sets the basis that a sampler works in, and so its draws.
+    return np.roll(indicators(codes([(cell,) for cell in cells])), -1, axis=1)

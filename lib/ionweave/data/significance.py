@@ -1,4 +1,4 @@
-"""Ranks and q-values, without the second that it takes to import scipy.stats."""
+"""Ranks and q-values."""
 
 import numpy as np
 
@@ -15,9 +15,8 @@ def centred_ranks(values: np.ndarray) -> Floats:
 
 def q_values(p_value: Floats) -> Floats:
     """Benjamini and Hochberg's, over all cells that have a p-value."""
-    q_value, tested = p_value.copy(), np.flatnonzero(np.isfinite(p_value))
-    order = tested[np.argsort(-p_value.flat[tested])]
-    q_value.flat[order] = np.minimum.accumulate(
-        p_value.flat[order] * len(order) / np.arange(len(order), 0, -1)
-    )
+    from scipy.stats import false_discovery_control  # slow to import, and most jobs test nothing
+
+    q_value, tested = p_value.copy(), np.isfinite(p_value)
+    q_value[tested] = false_discovery_control(p_value[tested].clip(0, 1))  # rounding can leave a p above 1
     return q_value

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.covariates import term_columns
+from ionweave.data.covariates import covariate_columns
 from ionweave.data.graph import build_graph
 from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import SampleSheet, codes, indicators
@@ -132,7 +132,7 @@ def _design(sheet: SampleSheet, runs: Integers, batch: Integers, names: tuple[st
     """Orthogonal rows that span what the columns add to the batches. A QC stands at the study's mean."""
     study, rows = np.array(sheet.role)[runs] == "study", np.empty((0, len(runs)))
     for name in names:
-        term = term_columns((name,), {name: [sheet.column(name)[run] for run in runs[study]]})
+        term = covariate_columns(name, [sheet.column(name)[run] for run in runs[study]])
         filled = np.zeros((term.shape[1], len(runs)))
         filled[:, study] = (term - term.mean(axis=0)).T
         rows = np.vstack([rows, filled])
