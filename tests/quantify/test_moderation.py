@@ -12,7 +12,7 @@ def moderate(mean, sd, batch=None):
     return moderation.apply(mean)[0], (moderation.scale * sd)[0]
 
 
-def test_a_doubtful_cell_among_quiet_ones_moves_and_they_stay():
+def test_an_uncertain_cell_among_quiet_ones_moves_and_they_stay():
     given = [20.05, 19.95, 20.1, 19.9, 20.0, 19.0]
     mean, sd = moderate(given, [0.05] * 5 + [0.8])
     assert mean[:5] == pytest.approx(given[:5], abs=0.015)
@@ -30,6 +30,6 @@ def test_a_change_that_is_clear_only_over_several_runs_keeps_most_of_its_size():
     assert mean[3] - mean[0] > 0.9
 
 
-def test_a_run_alone_in_its_batch_keeps_its_level_and_its_doubt():
+def test_a_run_alone_in_its_batch_keeps_its_level_and_its_uncertainty():
     mean, sd = moderate([20, 20, 20.5], [0.1, 0.1, 0.4], batch=[0, 0, 1])
     assert (mean[2], sd[2]) == pytest.approx((20.5, 0.4))

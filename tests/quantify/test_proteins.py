@@ -59,7 +59,7 @@ def test_one_wild_cell_does_not_move_a_protein(planted):
     assert np.ptp(planted("SPIKED")) < 0.5
 
 
-def test_a_protein_seen_once_has_the_doubt_of_one_measurement():
+def test_a_protein_seen_once_has_the_uncertainty_of_one_measurement():
     once = np.where(np.arange(8) == 0, 25.0, np.nan)
     table = with_ions(ions_of(np.zeros((100, 8)), np.random.default_rng(3)), [("ONCE", once)])
     abundances, _ = fit_proteins(table, SHEET)

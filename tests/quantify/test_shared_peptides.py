@@ -12,7 +12,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.shared.pilot import Pilot
-from ionweave.quantify.shared.splitting import unblend
+from ionweave.quantify.shared.splitting import split_shared_peptides
 from ionweave.quantify.shared.sums import split_sum
 from ionweave.readers.load import load_study
 from ionweave.simulate.merges import Merge, merge_proteins
@@ -83,12 +83,12 @@ def test_a_sum_of_three_sharpens_each_profile_within_its_batches():
     truth, shares = rng.normal(0, 1, (3, 200)), np.array([[0.6], [0.3], [0.1]])
     batch, amount = np.arange(200) % 2, shares * np.exp2(truth)
     total = rng.normal(np.log2(amount.sum(axis=0)) + 3 * batch, 0.02)[None]
-    anchors = Pilot(rng.normal(truth, 0.2), np.full(truth.shape, 0.2**2), np.ones(truth.shape))
-    clique = Pilot(total, np.full(total.shape, 0.02**2), np.ones(total.shape))
-    parts = split_sum(clique, anchors, np.eye(2)[batch])
+    unique = Pilot(rng.normal(truth, 0.2), np.full(truth.shape, 0.2**2), np.ones(truth.shape))
+    group = Pilot(total, np.full(total.shape, 0.02**2), np.ones(total.shape))
+    parts = split_sum(group, unique, np.eye(2)[batch])
     assert np.abs(parts.ions - amount / amount.sum(axis=0)).mean() < 0.04
     assert np.nanstd((parts.value - truth) / np.sqrt(parts.variance)) == pytest.approx(1, abs=0.2)
-    assert np.nanmedian(np.abs(parts.value - truth)[0]) < np.median(np.abs(anchors.mean - truth)[0])
+    assert np.nanmedian(np.abs(parts.value - truth)[0]) < np.median(np.abs(unique.mean - truth)[0])
 
 
 def test_shared_ions_sharpen_the_matrix_of_proteins_that_vary_apart():
@@ -119,8 +119,11 @@ def test_only_ions_whose_proteins_differ_leave_the_block(tmp_path):
     table, batch = with_ions(ions_of(np.zeros((60, 8)), rng), extra), SHEET.batches()
     graph = build_graph(table)
     calibration = calibrate(table.intensity, batch, graph, stream(1))
-    save(tmp_path / "block.h5", unblend(make_block(table.intensity, batch, graph), calibration, stream(2)))
+    save(
+        tmp_path / "block.h5",
+        split_shared_peptides(make_block(table.intensity, batch, graph), calibration, stream(2)),
+    )
     block = load(tmp_path / "block.h5", Block)
-    blends = block.graph.edge_protein[block.is_blend()[block.graph.edge_ion]]
-    assert [graph.proteins[k] for k in blends] == ["C", "D"]
-    assert np.count_nonzero(~block.is_blend()) == len(table.ions) - 3
+    split = block.graph.edge_protein[block.is_split()[block.graph.edge_ion]]
+    assert [graph.proteins[k] for k in split] == ["C", "D"]
+    assert np.count_nonzero(~block.is_split()) == len(table.ions) - 3

@@ -49,7 +49,7 @@ class Block:
     """The ions of some components, each centred on its own `level`, with a rough fit of them.
 
     `graph` counts ions by their rows here. It has no edge to a protein that parsimony does not need: such a
-    protein would only be a free slot, which each chain fills with another clique of peptides.
+    protein would only be a free slot, which each chain fills with another group of peptides.
     """
 
     graph: ProteinGraph
@@ -61,13 +61,14 @@ class Block:
     ions_observed: Integers  # proteins × runs, of all the ions that the table gives a protein
     rough_offset: Floats
     rough_profile: Floats
-    ions_seen: NDArray[np.float32]  # rows × runs; a blend counts the protein's part of its ions
-    # Blends × runs, for the last rows. A blend reads one protein's part of shared ions: see `blends.py`.
+    ions_seen: NDArray[np.float32]  # rows × runs; a split peptide counts the protein's part of its ions
+    # Split peptides × runs, for the last rows. Each reads one protein's part of shared ions: see
+    # `quantify/shared/splitting.py`. Stored packs hold the field under this name.
     blend_variance: Floats
     error_variance: Floats | None = None  # ions × runs: squared standard errors, if the table has them
 
-    def is_blend(self) -> NDArray[np.bool_]:
-        """Per row: whether it is a blend, and no ion."""
+    def is_split(self) -> NDArray[np.bool_]:
+        """Per row: whether it is a split peptide, and no ion."""
         return np.arange(len(self.level)) >= len(self.level) - len(self.blend_variance)
 
     def rough_expected(self) -> Floats:
@@ -140,8 +141,8 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
     weight /= np.bincount(row, weight)[row]
     # Only own ions can outvote an own ion: shared ones may be showing another protein.
     voters = np.where(block.own, *(graph.count_ions(e)[graph.edge_protein] for e in (block.own, slice(None))))
-    blend = block.is_blend()
-    may_stray = np.unique(row[(~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)) & ~blend[row]])
+    split = block.is_split()
+    may_stray = np.unique(row[(~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)) & ~split[row]])
     weight[np.isin(row, may_stray)] *= 1 - STRAY_SHARE
     owner = np.concatenate([row, may_stray])
     order = np.argsort(owner, kind="stable")
@@ -149,8 +150,8 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
         calibration.trend(block.level[:, None] + block.rough_expected()) * calibration.run_variance
     )
     if block.error_variance is not None:  # the trend is then what the standard errors leave unexplained
-        cell_variance[~blend] += ERROR_SHARE * block.error_variance * calibration.run_variance
-    cell_variance[blend] = block.blend_variance
+        cell_variance[~split] += ERROR_SHARE * block.error_variance * calibration.run_variance
+    cell_variance[split] = block.blend_variance
     detection = calibration.detection_slope * (block.level - calibration.levels.mean())
     return Prior(
         first_candidate=np.concatenate([[0], np.cumsum(np.bincount(owner))]),
@@ -163,7 +164,7 @@ def make_prior(block: Block, calibration: Calibration) -> Prior:
         cell_variance=cell_variance,
         tail_df=TAIL_DF,
         ion_df=ION_DF,
-        ion_detection=np.where(blend, ALWAYS_DETECTED, detection),
+        ion_detection=np.where(split, ALWAYS_DETECTED, detection),
         run_detection=calibration.run_detection,
         detection_slope=float(calibration.detection_slope),
         detectability_variance=float(calibration.detectability_variance),

@@ -186,8 +186,8 @@ def _with_candidates(
     """List each ion's annotation, noise and nearest proteins. Also returns the weight that is left open."""
     ions = np.arange(len(nearest))
     edges = np.bincount(edge_ion, minlength=len(ions))
-    doubt = np.where(edges > 0, 1 - options.annotation_probability, 1.0)
-    stray = doubt * (options.noise_share if options.membership == "open" else 1.0)
+    unlisted = np.where(edges > 0, 1 - options.annotation_probability, 1.0)
+    stray = unlisted * (options.noise_share if options.membership == "open" else 1.0)
     sure = options.annotation_probability / (1 if options.membership == "overlapping" else edges[edge_ion])
 
     ion = np.concatenate([edge_ion, ions, np.repeat(ions, nearest.shape[1])])
@@ -200,7 +200,7 @@ def _with_candidates(
             candidate_protein=protein[order],
             candidate_log_weight=np.log(weight[order]),
         )
-    return listed, doubt - stray
+    return listed, unlisted - stray
 
 
 def _layout(sheet: SampleSheet, runs: Integers, form: str) -> RunLayout:

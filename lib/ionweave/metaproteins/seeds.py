@@ -6,7 +6,7 @@ from ionweave.data.arrays import Floats, Integers
 
 PAIRS_AT_ONCE = 4_000_000
 MOST_SEED_CANDIDATES = 3000
-SURE_SLOPE, FEWEST_SLOPES, FEWEST_SIBLINGS = 0.25, 30, 4
+SURE_SLOPE, FEWEST_SLOPES, FEWEST_OWN_IONS = 0.25, 30, 4
 
 
 def directions(rows: Floats) -> Floats:
@@ -33,7 +33,7 @@ def nearest_profiles(centred: Floats, profile: Floats, own: Integers, count: int
 
 def loading_spread(centred: Floats, profile: Floats, own: Integers) -> float:
     """A robust SD of the ions' slopes on their own profiles, less the slopes' errors; 0 if few are known."""
-    rows = (own >= 0) & (np.bincount(own + 1)[own + 1] >= FEWEST_SIBLINGS)
+    rows = (own >= 0) & (np.bincount(own + 1)[own + 1] >= FEWEST_OWN_IONS)
     seen = np.isfinite(centred[rows])
     ion, protein = np.nan_to_num(centred[rows]), profile[own[rows]] * seen
     size, free = np.vecdot(protein, protein) + 1e-9, seen.sum(axis=1) - 2

@@ -12,9 +12,9 @@ CONFOUNDED = 0.25  # the share of the outcome's variance that batches explain be
 IN_ORDER = 0.25  # by which the injection order's AUC is off 0.5, if that is also three SEs
 
 
-def outcome_doubts(sheet: SampleSheet, outcome: Outcome, batch_means: bool) -> list[str]:
+def outcome_caveats(sheet: SampleSheet, outcome: Outcome, batch_means: bool) -> list[str]:
     """From the sheet alone."""
-    label, doubts = outcome.label.astype(float), []
+    label, caveats = outcome.label.astype(float), []
     batch = codes([(sheet.column("batch")[run],) for run in outcome.runs])
     spare = len(label) - batch.max() - 1
     if ((label - group_means(label, batch)[batch]) ** 2).sum() < (1 - CONFOUNDED) * label.var() * spare:
@@ -24,19 +24,19 @@ def outcome_doubts(sheet: SampleSheet, outcome: Outcome, batch_means: bool) -> l
             if batch_means
             else "With proteins.batch_means=false, the predictor may have learned the batches."
         )
-        doubts.append(f'The outcome "{outcome.column}" is confounded with the batch. {effect}')
+        caveats.append(f'The outcome "{outcome.column}" is confounded with the batch. {effect}')
     order = np.array([float(sheet.column("order")[run] or "nan") for run in outcome.runs])
     if np.isfinite(order).all():
         auc = pooled_auc(order - group_means(order, batch)[batch], outcome.label)
         if abs(auc - 0.5) > max(IN_ORDER, 3 * np.sqrt((1 / np.bincount(outcome.label)).sum() / 12)):
-            doubts.append(
+            caveats.append(
                 f'The outcome "{outcome.column}" follows the injection order, so the predictor cannot tell '
                 "it from drift: it may have learned drift, or lost real differences with its correction."
             )
-    return doubts
+    return caveats
 
 
-def result_doubts(roc: Roc) -> list[str]:
+def result_caveats(roc: Roc) -> list[str]:
     if not roc.beats_chance():
         return [
             f"The predictor is not clearly better than chance (AUC {roc.auc:.2f}), so its inclusion "

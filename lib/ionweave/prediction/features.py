@@ -61,5 +61,5 @@ def learn_features(study: Study, scaled: bool, batch_means: bool) -> Features | 
 
 def make_catalogue(table: IonTable, rows: Integers, values: Floats) -> Catalogue:
     names = [table.ions[row] for row in rows], [table.peptides[row] for row in rows]
-    places = table.mz[rows], table.rt[rows], table.charge[rows]
-    return Catalogue(*names, *places, row_means(values), np.isfinite(values).mean(axis=1))
+    coordinates = table.mz[rows], table.rt[rows], table.charge[rows]
+    return Catalogue(*names, *coordinates, row_means(values), np.isfinite(values).mean(axis=1))

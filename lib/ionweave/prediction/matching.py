@@ -1,4 +1,4 @@
-"""Which ion of a new study is which of the model's: by identification, by name, and then by place."""
+"""Which ion of a new study is which of the model's: by identification, by name, and then by m/z and time."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
@@ -10,7 +10,7 @@ from ionweave.data.arrays import Booleans, Integers
 from ionweave.data.names import counted
 from ionweave.data.sequences import bare_sequence
 from ionweave.prediction.model import Catalogue
-from ionweave.prediction.retention_matching import match_places
+from ionweave.prediction.retention_matching import match_by_retention
 
 WAYS = ("", "identification", "name", "mz_rt")
 SAME_MZ = 0.3  # wide, as it only tells an ion from another of the same name or sequence
@@ -24,7 +24,7 @@ class Matches:
 
     row: Integers  # in the new catalogue, or -1
     way: Integers  # an index into WAYS
-    false_share: float  # of the matches by place, as decoys estimate it
+    false_share: float  # of the matches by m/z and time, as decoys estimate it
     warnings: list[str]
 
 
@@ -50,19 +50,19 @@ def match_ions(known: Catalogue, new: Catalogue) -> Matches:
         accept(ours[agree], theirs[agree], "name")
     recurring = len(ours)
 
-    ours, theirs, false_share, doubts = match_places(known, new, row, *identified)
+    ours, theirs, false_share, warnings = match_by_retention(known, new, row, *identified)
     accept(ours, theirs, "mz_rt")
     if recurring and (row < 0).all():
-        doubts.append(
+        warnings.append(
             f"{counted(recurring, 'ion name')} of the model recur, but on ions with other peptides, masses "
             "or intensities. They were not matched by name."
         )
     if not _alike(known, new, np.flatnonzero(row >= 0), row[row >= 0]):
-        doubts.append(
+        warnings.append(
             "The matched ions' intensities are unrelated to those in the model. Check that the table holds "
             "the same kind of sample, and intensities that were not centred."
         )
-    return Matches(row, way, false_share, doubts)
+    return Matches(row, way, false_share, warnings)
 
 
 def _named_peptide(catalogue: Catalogue, ion: int) -> Hashable:

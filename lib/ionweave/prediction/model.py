@@ -20,9 +20,9 @@ class Calibration:
     variance: float
     prevalence: float  # of the second class
 
-    def probability(self, score: Floats, doubt: Floats | float = 0.0) -> Floats:
-        """`doubt` is the variance of any further error in the score."""
-        slope = (self.means[1] - self.means[0]) / (self.variance + doubt)
+    def probability(self, score: Floats, extra_variance: Floats | float = 0.0) -> Floats:
+        """`extra_variance` is the variance of any further error in the score."""
+        slope = (self.means[1] - self.means[0]) / (self.variance + extra_variance)
         return expit(logit(self.prevalence) + slope * (score - self.means.mean()))
 
     def blurred(self, recovered: float) -> "Calibration":
@@ -53,7 +53,7 @@ class PredictorModel:
     column: str
     classes: list[str]
     auc: float  # cross-validated
-    doubts: list[str]  # those that bear on any use of it
+    doubts: list[str]  # the caveats that bear on any use of it; model.h5 fixes the name
     scaled: bool
     batch_means: bool
     catalogue: Catalogue  # every ion that was modelled: those outside the panel scale and align a new study

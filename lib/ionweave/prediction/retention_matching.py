@@ -17,12 +17,12 @@ LEAST_MZ_SD = 2.5e-6  # identified ions often carry their theoretical m/z, which
 LEAST_RT_SD = 0.001  # of the span
 REACH = 4.0  # SDs
 CLEARLY_NEARER = 4.0  # in squared SDs, than any rival
-DECOY_STEPS = (-11.005, 11.005)  # m/z: as crowded as the true place, and no isotope or common adduct
+DECOY_STEPS = (-11.005, 11.005)  # m/z: as dense in ions as the true m/z, and no isotope or common adduct
 MOST_FALSE = 0.25
 _MAD = 0.6745
 
 
-def match_places(
+def match_by_retention(
     known: Catalogue, new: Catalogue, row: Integers, ours_identified: Booleans, theirs_identified: Booleans
 ) -> tuple[Integers, Integers, float, list[str]]:
     """New pairs beside those in `row`, the share of them that decoys say is false, and warnings."""
@@ -106,7 +106,7 @@ def _lone(
 
 
 def _within(ours: Floats, theirs: Floats, reach: float) -> tuple[Integers, Integers]:
-    """Every pair of places that are this close."""
+    """Every pair of ions whose m/z and times are this close."""
     order = np.argsort(theirs)
     start, stop = (np.searchsorted(theirs[order], ours + step) for step in (-reach, reach))
     one = np.repeat(np.arange(len(ours)), stop - start)

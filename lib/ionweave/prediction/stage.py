@@ -11,7 +11,7 @@ from ionweave.data.study import Study
 from ionweave.markers.cohort import make_cohort
 from ionweave.mcmc.streams import stream
 from ionweave.prediction.assay import assay_peptides, reference_peptides
-from ionweave.prediction.caveats import outcome_doubts, result_doubts
+from ionweave.prediction.caveats import outcome_caveats, result_caveats
 from ionweave.prediction.features import Features, learn_features
 from ionweave.prediction.model import PredictorModel
 from ionweave.prediction.panel import Fit, Settings, fit_panel
@@ -66,7 +66,7 @@ def predict_outcome(
     labels, folds, scores = by_unit[:, unit[runs]]
     order = np.argsort(-fit.inclusion, kind="stable")
     panel = order[fit.weight[order] != 0]
-    doubts = outcome_doubts(sheet, outcome, batch_means) + result_doubts(roc)
+    caveats = outcome_caveats(sheet, outcome, batch_means) + result_caveats(roc)
     prediction = Prediction(
         column=column,
         classes=outcome.classes,
@@ -82,14 +82,14 @@ def predict_outcome(
         ),
         assay=assay_peptides(features, panel, fit.inclusion),
         references=reference_peptides(features, panel) if scaled else [],
-        warnings=warnings + doubts,
+        warnings=warnings + caveats,
     )
     model = PredictorModel(
         ionweave=__version__,
         column=column,
         classes=outcome.classes,
         auc=roc.auc,
-        doubts=doubts,
+        doubts=caveats,
         scaled=scaled,
         batch_means=batch_means,
         catalogue=features.catalogue,

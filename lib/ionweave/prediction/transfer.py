@@ -79,8 +79,10 @@ def apply_model(model: PredictorModel, study: Study, coverage: Coverage) -> Tran
         )
         for code in range(len(sizes))
     ]
-    shift, doubt = score_shifts(by_batch, prior_sd, calibration)
-    by_unit = calibration.probability(samples.by_unit(score - shift[batch]), samples.by_unit(doubt[batch]))
+    shift, shift_variance = score_shifts(by_batch, prior_sd, calibration)
+    by_unit = calibration.probability(
+        samples.by_unit(score - shift[batch]), samples.by_unit(shift_variance[batch])
+    )
 
     in_panel = np.isin(ions.protein, model.panel)
     seen = samples.by_unit(np.isfinite(samples.values[in_panel]).mean(axis=0))
@@ -89,7 +91,7 @@ def apply_model(model: PredictorModel, study: Study, coverage: Coverage) -> Tran
     measured = np.isin(runs, samples.runs)
     probability[measured], observed[measured] = by_unit[samples.unit], seen[samples.unit]
     names = [study.sheet.runs[run] for run in runs]
-    warnings = _run_doubts(names, observed, ions.observed[in_panel].mean())
+    warnings = _run_warnings(names, observed, ions.observed[in_panel].mean())
     if model.scaled and (others := len(np.setdiff1d(present, model.panel))) < min(
         FEWEST_TO_SCALE, len(model.proteins) - len(model.panel)
     ):
@@ -97,7 +99,7 @@ def apply_model(model: PredictorModel, study: Study, coverage: Coverage) -> Tran
             f"Only {counted(others, 'protein')} from outside the panel can scale the runs, which weakens the "
             "predictor. Measure the reference peptides of assay_peptides.tsv too."
         )
-    if (unsure := np.flatnonzero(doubt > UNSURE_SHIFT**2 * calibration.variance)).size:
+    if (unsure := np.flatnonzero(shift_variance > UNSURE_SHIFT**2 * calibration.variance)).size:
         where = f"batch {listing(samples.batch_names[k] for k in unsure)}" if len(sizes) > 1 else "this study"
         warnings.append(
             f"The proteins in {where} lie off the training study's, and its samples do not show how far that "
@@ -118,7 +120,7 @@ def _stand_ins(model: PredictorModel, matched: Floats) -> tuple[Floats, float]:
     return weight, min(float((weight * matched) @ pull / (model.weight @ pull)), 1.0)
 
 
-def _run_doubts(names: list[str], observed: Floats, usual: float) -> list[str]:
+def _run_warnings(names: list[str], observed: Floats, usual: float) -> list[str]:
     thin = [name for name, share in zip(names, observed, strict=True) if share < THIN_RUN * usual]
     if not thin:
         return []

@@ -65,7 +65,7 @@ def _sample_components(graph: ProteinGraph, ions: int, rng: Generator) -> Protei
 
 def _first_guess(block: Block) -> Calibration:
     knots = int(np.clip(len(block.level) // IONS_PER_KNOT, 1, MOST_KNOTS))
-    # Knots crowd toward the ends, where the trend is steep and ions are few.
+    # Knots are denser toward the ends, where the trend is steep and ions are few.
     levels = np.unique(np.quantile(block.level, np.sin(np.pi / 2 * (np.arange(knots) + 0.5) / knots) ** 2))
     complete = np.isfinite(block.ions.value[block.ions.modelled]).all()
     return Calibration(

@@ -36,11 +36,11 @@ def sample_block(
     prior = make_prior(block, calibration)
     ions, row, protein = block.ions, block.graph.edge_ion, block.graph.edge_protein
     in_batch = indicators(ions.batch)
-    anchor, level = _anchor_weights(block, in_batch), block.protein_level
+    centring, level = _centring_weights(block, in_batch), block.protein_level
     value, cell_precision = np.nan_to_num(ions.value), np.isfinite(ions.value) / prior.cell_variance
 
     def level_error(state: State) -> Floats:
-        """How far a draw lies above the observations. Centring alone would hide this part of the doubt."""
+        """How far a draw lies above the observations. Centring alone would hide this uncertainty."""
         weight = state.tail_weight * cell_precision / state.noise_variance[:, None]
         member = (state.protein[row] == protein)[:, None]
         excess, total = (
@@ -50,7 +50,7 @@ def sample_block(
         return excess / (total + 1e-12)
 
     def observe(state: State) -> dict[str, np.ndarray]:
-        centre = (state.profile * anchor) @ in_batch - level_error(state)
+        centre = (state.profile * centring) @ in_batch - level_error(state)
         return {"abundance": (state.profile - centre[:, ions.batch] + level[:, None]).astype(np.float32)}
 
     def average(state: State) -> dict[str, np.ndarray]:
@@ -76,11 +76,11 @@ def sample_block(
     )
 
 
-def _anchor_weights(block: Block, in_batch: Floats) -> Floats:
+def _centring_weights(block: Block, in_batch: Floats) -> Floats:
     """Weights of the runs on which a profile is centred: they sum to 1 in each batch where it was seen.
 
     The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the
-    doubt about the other runs out of their intervals.
+    uncertainty about the other runs out of their intervals.
     """
     seen = (
         block.graph.sum_edges(np.isfinite(block.ions.value)[block.graph.edge_ion] & block.razor[:, None]) > 0

@@ -1,4 +1,4 @@
-"""Doubtful abundances, drawn toward the protein's level as far as its well-measured runs are quiet.
+"""Uncertain abundances, drawn toward the protein's level as far as its well-measured runs are quiet.
 
 The sampler's prior on a profile is wide, so one stray value or chance gap can throw a cell far off, and a
 test on the matrix gives that cell full weight. Here the prior is exchanged, in a normal approximation, for

@@ -63,13 +63,13 @@ def _pool(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features, 
 
 
 def _features(block: Block, means: dict[str, Floats], sampled: Abundances) -> Features:
-    """`means` holds the averages that `chain.sample_block` keeps. A blend is no peptide.
+    """`means` holds the averages that `chain.sample_block` keeps. Split peptides are not counted.
 
     A feature's value and error describe its likelihood: the posterior with the profile's prior divided out.
     The posterior mean would flatten the changes of faint proteins.
     """
     graph, batch = block.graph, block.ions.batch
-    follows = means["membership"] * ~block.is_blend()[graph.edge_ion]
+    follows = means["membership"] * ~block.is_split()[graph.edge_ion]
     seen = (
         graph.sum_edges(means["membership"][:, None] * np.isfinite(block.ions.value)[graph.edge_ion]) >= 0.5
     )

@@ -14,7 +14,7 @@ from ionweave.quantify.chain import sample_block
 from ionweave.quantify.packs import modelled_data, split_graph
 from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
-from ionweave.quantify.shared.splitting import unblend
+from ionweave.quantify.shared.splitting import split_shared_peptides
 
 
 def prepare_packs(
@@ -26,7 +26,9 @@ def prepare_packs(
     intensity, error, ions_seen = merge_charges(table, batch, graph)
     calibration = calibrate(intensity, batch, graph.of_peptides(), stream(seed, "calibration"), error)
     packs = (
-        unblend(make_block(intensity, batch, part, error, ions_seen), calibration, stream(seed, "blends", n))
+        split_shared_peptides(
+            make_block(intensity, batch, part, error, ions_seen), calibration, stream(seed, "blends", n)
+        )
         for n, part in enumerate(split_graph(graph.of_peptides(), len(batch)))
     )
     return graph, calibration, packs

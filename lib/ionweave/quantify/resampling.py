@@ -21,7 +21,7 @@ MOST_CELLS = 0.05  # of a block, which bounds the cost where chains are stuck fo
 AFFORDABLE_CELLS = 10_000  # in any block
 
 
-def find_laggards(block: Block, rhat: Floats) -> NDArray[np.bool_]:
+def find_unconverged(block: Block, rhat: Floats) -> NDArray[np.bool_]:
     """Per protein: whether to sample it again. Components with the most to gain for their size come first."""
     graph, runs = block.graph, rhat.shape[1]
     ions = graph.count_ions(block.razor)
@@ -37,23 +37,23 @@ def find_laggards(block: Block, rhat: Floats) -> NDArray[np.bool_]:
     return chosen[component]
 
 
-def resample_laggards(
+def resample_unconverged(
     block: Block, chains: Sequence[Chain], sample: Callable[[Block, int], Chain]
 ) -> Convergence:
-    """Put `sample(laggards, chain number)` in place of their part of each chain, and diagnose the whole."""
+    """Replace the unconverged part of each chain by `sample(part, chain number)`, and diagnose the whole."""
     checks = diagnose(chains)
-    proteins = find_laggards(block, checks.rhat)
+    proteins = find_unconverged(block, checks.rhat)
     if not proteins.any():
         return checks
     edges = proteins[block.graph.edge_protein]
     rows = np.bincount(block.graph.edge_ion, edges) > 0
     part = _select(block, proteins, edges, rows)
     longer = [sample(part, number) for number in range(len(chains))]
-    places = {"membership": edges, "cell_precision": edges, "expected": rows}
+    indices = {"membership": edges, "cell_precision": edges, "expected": rows}
     for chain, again in zip(chains, longer, strict=True):
         chain.draws["abundance"][:, proteins] = again.draws["abundance"]
         for name, mean in again.means.items():
-            chain.means[name][places.get(name, proteins)] = mean
+            chain.means[name][indices.get(name, proteins)] = mean
     checks.rhat[proteins], checks.ess[proteins] = diagnose(longer)
     return checks
 
@@ -77,8 +77,8 @@ def _select(
         rough_offset=block.rough_offset[rows],
         rough_profile=block.rough_profile[proteins],
         ions_seen=block.ions_seen[rows],
-        blend_variance=block.blend_variance[rows[block.is_blend()]],
+        blend_variance=block.blend_variance[rows[block.is_split()]],
         error_variance=None
         if block.error_variance is None
-        else block.error_variance[rows[~block.is_blend()]],
+        else block.error_variance[rows[~block.is_split()]],
     )

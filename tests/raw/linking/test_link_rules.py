@@ -20,7 +20,7 @@ def counted(targets, words):
     return count
 
 
-def crowd(rng, ppm=0.0, scatter=1.0):
+def background_ions(rng, ppm=0.0, scatter=1.0):
     """300 ions that are far apart in m/z."""
     mz = (400 + 2.37 * np.arange(300)) * (1 + 1e-6 * rng.normal(ppm, 0.5, 300))
     time = rng.normal(np.linspace(50, 550, 300), scatter)
@@ -29,7 +29,7 @@ def crowd(rng, ppm=0.0, scatter=1.0):
 
 def test_mass_offsets_beyond_the_tolerance_and_the_scatter_are_learned():
     rng, offsets, scatters = stream(1), np.array([-12.0, 0, 0, 3, 15, 0]), [1, 1, 1, 1, 1, 3]
-    targets = link(*(make_run(crowd(rng, *each)) for each in zip(offsets, scatters, strict=True)))
+    targets = link(*(make_run(background_ions(rng, *each)) for each in zip(offsets, scatters, strict=True)))
     assert len(targets.ions) == 300
     assert np.ptp(targets.calibration.ppm_offset - offsets) < 0.3
     # Student's t takes a normal SD for a fifth more than it is.
@@ -38,7 +38,10 @@ def test_mass_offsets_beyond_the_tolerance_and_the_scatter_are_learned():
 
 def test_a_run_with_wide_bands_leaves_the_ions_of_the_others_alone():
     rng = stream(2)
-    good, lost = [make_run(crowd(rng)) for _ in range(3)], make_run(crowd(rng, scatter=60))
+    good, lost = (
+        [make_run(background_ions(rng)) for _ in range(3)],
+        make_run(background_ions(rng, scatter=60)),
+    )
     targets = link_features([*good, lost], [straight_warp()] * 3 + [straight_warp(120)])
     assert targets.time == pytest.approx(link(*good).time, abs=0.3)
     assert counted(targets, "too unsure") == 300
@@ -46,8 +49,8 @@ def test_a_run_with_wide_bands_leaves_the_ions_of_the_others_alone():
 
 def test_a_blank_full_of_noise_does_not_set_the_peak_width():
     rng = stream(3)
-    noise = replace(make_run(np.tile(crowd(rng, scatter=100), (10, 1))), peak_width=1.0)
-    runs = [make_run(crowd(rng)), make_run(crowd(rng)), noise]
+    noise = replace(make_run(np.tile(background_ions(rng, scatter=100), (10, 1))), peak_width=1.0)
+    runs = [make_run(background_ions(rng)), make_run(background_ions(rng)), noise]
     assert link(*runs).calibration.peak_width == runs[0].peak_width
 
 
@@ -82,7 +85,7 @@ def test_a_stray_feature_does_not_make_an_isotope_of_an_ion_that_every_run_has()
     assert targets.mz == pytest.approx([500, ion[0]])
 
 
-def test_a_contested_peak_goes_to_the_peptide_of_most_runs():
+def test_a_disputed_peak_goes_to_the_peptide_of_most_runs():
     def run(peptide, q_value):
         return make_run([(500, 100, 9, 2)], [(peptide, 500, 102, 2, q_value, 0)] * 2)
 

@@ -25,12 +25,12 @@ TIME_PRIOR_SD = 2.0
 
 class RunLayout(NamedTuple):
     form: str
-    members: Integers  # blocks × places
+    members: Integers  # blocks × members
     label: Floats  # per run: its time, or its sample's code
 
 
 class Covariance(NamedTuple):
-    blocks: Floats  # blocks × places × places
+    blocks: Floats  # blocks × members × members
     parameters: Floats  # the rate of `diagonal`; log ℓ and log σ² of `time`
 
 

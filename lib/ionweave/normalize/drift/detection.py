@@ -34,8 +34,8 @@ def drift_p_value(values: Floats, sequence: Sequence) -> float:
         along = sum(weight @ (runs[lag:] * runs[:-lag]) for lag, weight in near.items())
         return float((np.maximum(along, 0) ** 2).sum())
 
-    found, rng, places = likeness(runs), stream(0, "drift"), np.argsort(np.argsort(cell, kind="stable"))
-    shuffles = (np.argsort(cell + rng.random(len(cell)))[places] for _ in range(SHUFFLES))
+    found, rng, ranks = likeness(runs), stream(0, "drift"), np.argsort(np.argsort(cell, kind="stable"))
+    shuffles = (np.argsort(cell + rng.random(len(cell)))[ranks] for _ in range(SHUFFLES))
     return (1 + sum(likeness(runs[each]) >= found - 1e-9 for each in shuffles)) / (1 + SHUFFLES)
 
 

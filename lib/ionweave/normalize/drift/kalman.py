@@ -70,12 +70,12 @@ def predict(
                 weights[k] -= reduced[k, other] * weights[other] / reduced[k, k]
         for run in range(len(errors)):
             ones = moments[layout.batch[run], size]
-            doubt = step[row] / (1 + step[row] * ones[size])
+            level_variance = step[row] / (1 + step[row] * ones[size])
             residual = trend = leverage = 0.0
             for k in range(size):
-                part = solved[run, k] - doubt * ones[k] * solved[run, size]
+                part = solved[run, k] - level_variance * ones[k] * solved[run, size]
                 residual += weights[k] * part
-                trend += weights[k] * (later[run, k] - doubt * ones[k] * later[run, size])
+                trend += weights[k] * (later[run, k] - level_variance * ones[k] * later[run, size])
                 if k < shapes:
                     for other in range(k):
                         part -= reduced[other, k] * white[other]
@@ -86,7 +86,7 @@ def predict(
             if gains[run, 2] > 0:
                 precision = diagonal[run] - leverage
                 drift[row, run] = values[row, run] - mean - residual / precision
-                precision -= doubt * solved[run, size] ** 2
+                precision -= level_variance * solved[run, size] ** 2
                 unseen[row, run] = values[row, run] - mean - residual / precision
     return level, drift, unseen
 

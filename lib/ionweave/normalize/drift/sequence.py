@@ -66,8 +66,8 @@ def order_warnings(sheet: SampleSheet, drift: bool | str) -> list[str]:
             f"No order is given for {counted(len(unplaced), 'run')}, so drift within a batch stays in: "
             f"{listing(unplaced)}."
         )
-    places = Counter((batch[run], order[run]) for run in runs if np.isfinite(order[run]))
-    if tied := [sheet.runs[run] for run in runs if places[batch[run], order[run]] > 1]:
+    slots = Counter((batch[run], order[run]) for run in runs if np.isfinite(order[run]))
+    if tied := [sheet.runs[run] for run in runs if slots[batch[run], order[run]] > 1]:
         warnings.append(f"Runs of one batch share an order, and count as injected together: {listing(tied)}.")
     for cause in ("batch", "injection order"):
         by_batch = cause == "batch"

@@ -7,7 +7,7 @@ For a protein with log2 amount m ~ Normal(mean, sd²):
     and is detected with probability Φ((y − limit) / limit_width)
 
 A few strays have any intensity at all. A skew near 0 makes r Gaussian. In real data it is large: good flyers
-crowd under a ceiling, and poor ones trail far below. With D(m) the share detected and f the density of r, n
+gather under a ceiling, and poor ones trail far below. With D(m) the share detected and f the density of r, n
 detected peptides have the likelihood
 
     Π f(y − m) · (1 + peptides · D(m) / evenness)^−(n + evenness)
@@ -112,9 +112,9 @@ def fit_response(protein: Integers, intensity: Floats) -> Response:
 def _log_table(response: Response, counts: Integers) -> Floats:
     """By amount: a row for each intensity, then one for each count, which also holds the prior."""
     curves, k = response.curves(), response.evenness
-    crowding = np.logaddexp(0, curves.log_odds)
+    minus_log_missed = np.logaddexp(0, curves.log_odds)
     prior = -(((response.grid - response.mean) / response.sd) ** 2) / 2
-    prior -= logsumexp(prior + np.log(1e-300 - np.expm1(-k * crowding)))
+    prior -= logsumexp(prior + np.log(1e-300 - np.expm1(-k * minus_log_missed)))
     constant = gammaln(counts + k) - gammaln(k) + counts * np.log(response.peptides / k)
-    by_count = constant[:, None] - np.outer(counts + k, crowding) + prior
+    by_count = constant[:, None] - np.outer(counts + k, minus_log_missed) + prior
     return np.vstack([curves.log_density + curves.log_detection[:, None], by_count])

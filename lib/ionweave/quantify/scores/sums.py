@@ -94,9 +94,9 @@ def _propagate(edges: Incidence, likelihood: Floats, fit: Response) -> tuple[Flo
     _read_classes(likelihood, fit.grid, cavity, np.arange(len(likelihood)), site)
     start = (site[1] + prior * cavity[0]) / (site[0] + prior) - np.log2(edges.degree)
     point = edges.by_protein(start[edges.row]) / np.bincount(edges.protein)
-    doubt, fresh = np.ones(len(likelihood)), site.copy()
+    gap_variance, fresh = np.ones(len(likelihood)), site.copy()
     for _ in range(ROUNDS):
-        slope, offset, curvature = _linearise(edges, point, doubt)
+        slope, offset, curvature = _linearise(edges, point, gap_variance)
         weight, pull = np.array([site[0], site[1] - site[0] * offset]) / (1 + site[0] * curvature)
         precision = edges.factorise(prior, weight, slope)
         mean = precision.solve(prior * fit.mean + edges.by_protein(slope * pull[edges.row]))
@@ -110,30 +110,32 @@ def _propagate(edges: Incidence, likelihood: Floats, fit: Response) -> tuple[Flo
         _read_classes(likelihood, fit.grid, cavity, np.flatnonzero(moved), fresh)
 
         apart = edges.by_row(slope * variance[edges.protein]) - sum_variance
-        doubt += DAMPING * (2 * np.maximum(apart, 0) / np.maximum(1 - edges.by_row(slope**2), 1e-9) - doubt)
+        gap_variance += DAMPING * (
+            2 * np.maximum(apart, 0) / np.maximum(1 - edges.by_row(slope**2), 1e-9) - gap_variance
+        )
         site += DAMPING * (fresh - site)
         point += DAMPING * (mean - point)
     return mean, variance, likelihood - (fit.grid - cavity[0, :, None]) ** 2 / (2 * cavity[1, :, None])
 
 
-def _linearise(edges: Incidence, point: Floats, doubt: Floats) -> tuple[Floats, Floats, Floats]:
+def _linearise(edges: Incidence, point: Floats, gap_variance: Floats) -> tuple[Floats, Floats, Floats]:
     """The log2 of a class's sum as offset + Σ slope · amount, and the variance that this line misses.
 
-    `doubt` is the variance of the difference between two of its proteins. Averaged over that, the soft
-    maximum is softer still. The constants match two proteins' moments for both small and large doubt.
+    `gap_variance` is the variance of the difference between two of its proteins. Averaged over that, the soft
+    maximum is softer still. The constants match two proteins' moments for small and large variances.
     """
     top = np.maximum.reduceat(point[edges.protein], edges.first_edge)
-    below, doubt = point[edges.protein] - top[edges.row], doubt * LN2**2
-    softness = np.sqrt(1 + 0.35 * doubt)
+    below, gap_variance = point[edges.protein] - top[edges.row], gap_variance * LN2**2
+    softness = np.sqrt(1 + 0.35 * gap_variance)
     terms = np.exp2(below / softness[edges.row])
     total = edges.by_row(terms)
     slope = terms / total[edges.row]
     mixed = 1 - edges.by_row(slope**2)
     # Among many proteins the softened maximum overshoots, and the second-order expansion is nearer.
     lift = np.minimum(
-        softness * np.log2(total), np.log2(edges.by_row(np.exp2(below))) + doubt * mixed / 4 / LN2
+        softness * np.log2(total), np.log2(edges.by_row(np.exp2(below))) + gap_variance * mixed / 4 / LN2
     )
-    curvature = 2 * mixed * doubt**2 / (32 + 11 * doubt) / LN2**2
+    curvature = 2 * mixed * gap_variance**2 / (32 + 11 * gap_variance) / LN2**2
     return slope, lift - edges.by_row(slope * below), curvature
 
 

@@ -1,8 +1,8 @@
 """The step before sampling that takes out shared ions which no one protein explains.
 
 The sampler lets an ion follow one protein, but a shared ion shows the sum of its proteins' amounts. Where
-those differ, the ions of the clique leave the block, and each protein gets a *blend* in their place: one row
-that reads its part of the sum.
+those differ, the ions of the peptide group leave the block, and each protein gets a split peptide in their
+place: one row that reads its part of the sum.
 """
 
 from dataclasses import replace
@@ -15,30 +15,30 @@ from ionweave.data.arrays import Integers
 from ionweave.data.samples import indicators
 from ionweave.latent.block import TAIL_DF, Block, Calibration, rough_fit
 from ionweave.latent.model import Observations
-from ionweave.quantify.shared.discordance import is_contested
-from ionweave.quantify.shared.groups import find_cliques
+from ionweave.quantify.shared.discordance import is_discordant
+from ionweave.quantify.shared.groups import find_peptide_groups
 from ionweave.quantify.shared.pilot import fit_pilot
 from ionweave.quantify.shared.sums import Parts, split_sum
 
 MOST_PARTS = 12  # proteins; a sum of more says little of each, and its cost grows with their square
 
 
-def unblend(block: Block, calibration: Calibration, rng: Generator) -> Block:
-    """`block` comes from `make_block`. It is returned as it is if no clique is contested."""
-    cliques, anchors = find_cliques(block)
-    if not cliques:
+def split_shared_peptides(block: Block, calibration: Calibration, rng: Generator) -> Block:
+    """`block` comes from `make_block`. It is returned as it is if no peptide group is discordant."""
+    groups, unique = find_peptide_groups(block)
+    if not groups:
         return block
-    pilot = fit_pilot(block, [*(clique.rows for clique in cliques), *anchors.values()], calibration, rng)
-    place = {protein: j for j, protein in enumerate(anchors, start=len(cliques))}
+    pilot = fit_pilot(block, [*(group.rows for group in groups), *unique.values()], calibration, rng)
+    place = {protein: j for j, protein in enumerate(unique, start=len(groups))}
     in_batch = indicators(block.ions.batch)
     kept, proteins = np.ones(len(block.level), dtype=bool), []
     found = [Parts(*np.empty((3, 0, len(in_batch))))]
-    for j, clique in enumerate(cliques):
-        shared, own = pilot.take([j]), pilot.take([place[protein] for protein in clique.proteins])
-        if is_contested(shared, own, in_batch):
-            kept[clique.rows] = False
-            if 1 < len(clique.proteins) <= MOST_PARTS:
-                proteins += clique.proteins
+    for j, group in enumerate(groups):
+        shared, own = pilot.take([j]), pilot.take([place[protein] for protein in group.proteins])
+        if is_discordant(shared, own, in_batch):
+            kept[group.rows] = False
+            if 1 < len(group.proteins) <= MOST_PARTS:
+                proteins += group.proteins
                 found.append(split_sum(shared, own, in_batch))
     if kept.all():
         return block
@@ -49,7 +49,7 @@ def unblend(block: Block, calibration: Calibration, rng: Generator) -> Block:
 
 
 def _exchange(block: Block, kept: NDArray[np.bool_], proteins: Integers, parts: Parts) -> Block:
-    """The block with the `kept` ions, and after them a blend for each of `proteins`."""
+    """The block with the `kept` ions, and after them a split peptide for each of `proteins`."""
     edges, count = kept[block.graph.edge_ion], len(proteins)
     graph = replace(
         block.graph,

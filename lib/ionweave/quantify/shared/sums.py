@@ -1,11 +1,11 @@
-"""What a clique of shared ions says of each of its proteins, given that it shows the sum of their amounts.
+"""What a group of shared peptides says of each of its proteins, given that it shows the sum of their amounts.
 
-    clique[n] = offset[batch of n] + log2 Σ_k share[k] · 2^profile[k, n] + error
+    group[n] = offset[batch of n] + log2 Σ_k share[k] · 2^profile[k, n] + error
 
-The pilot gives a Gaussian belief about each cell of the clique and of the anchors' profiles. For given shares
-the cells are fitted by Gauss-Newton. Each protein's share is integrated out on a grid, with the others in
-their best proportions. Dividing the result by the pilot's belief leaves a Gaussian reading of each cell, as
-for a site in expectation propagation.
+The pilot gives a Gaussian belief about each cell of the group and of the unique peptides' profiles. For given
+shares the cells are fitted by Gauss-Newton. Each protein's share is integrated out on a grid, with the others
+in their best proportions. Dividing the result by the pilot's belief leaves a Gaussian reading of each cell,
+as for a site in expectation propagation.
 """
 
 from typing import NamedTuple
@@ -24,11 +24,11 @@ LEAST_GAIN = 0.05  # the share that a reading must add to its cell's precision
 
 
 class Parts(NamedTuple):
-    """Proteins × runs. `value` and `variance` are NaN where the clique says nothing."""
+    """Proteins × runs. `value` and `variance` are NaN where the group says nothing."""
 
     value: Floats
     variance: Floats
-    ions: Floats  # the clique's observed ions, each counted by the protein's part of its intensity
+    ions: Floats  # the group's observed ions, each counted by the protein's part of its intensity
 
 
 class _Fit(NamedTuple):
@@ -38,40 +38,40 @@ class _Fit(NamedTuple):
     part: Floats
 
 
-def split_sum(clique: Pilot, anchors: Pilot, in_batch: Floats) -> Parts:
-    """`clique` has one row, and `anchors` two or more."""
-    count = len(anchors.mean)
+def split_sum(group: Pilot, unique: Pilot, in_batch: Floats) -> Parts:
+    """`group` has one row, and `unique` one for each of two or more proteins."""
+    count = len(unique.mean)
     log_share = np.zeros(count)
-    mean, variance, part = np.empty((3, *anchors.mean.shape))
+    mean, variance, part = np.empty((3, *unique.mean.shape))
     # Among more than two proteins, a first round finds the others' proportions.
     for k in [*range(count)] * (1 if count == 2 else 2):
         trials = np.tile(log_share, (len(LOG_ODDS), 1))
         trials[:, k] = np.logaddexp2.reduce(np.delete(log_share, k)) + LOG_ODDS
-        fit = _fit_cells(trials, clique, anchors, in_batch)
+        fit = _fit_cells(trials, group, unique, in_batch)
         weight = softmax(fit.log_likelihood - (LOG_ODDS / LOG_ODDS_SD) ** 2 / 2)
         log_share = trials[weight.argmax()]
         mean[k], part[k] = weight @ fit.mean[:, k], weight @ fit.part[:, k]
         variance[k] = weight @ (fit.variance[:, k] + (fit.mean[:, k] - mean[k]) ** 2)
 
-    gain = anchors.variance / variance - 1
-    gain[(gain < LEAST_GAIN) | (clique.seen == 0)] = np.nan
-    return Parts(mean + (mean - anchors.mean) / gain, anchors.variance / gain, part * clique.seen)
+    gain = unique.variance / variance - 1
+    gain[(gain < LEAST_GAIN) | (group.seen == 0)] = np.nan
+    return Parts(mean + (mean - unique.mean) / gain, unique.variance / gain, part * group.seen)
 
 
-def _fit_cells(log_shares: Floats, clique: Pilot, anchors: Pilot, in_batch: Floats) -> _Fit:
+def _fit_cells(log_shares: Floats, group: Pilot, unique: Pilot, in_batch: Floats) -> _Fit:
     """The Laplace approximation for each row of `log_shares`. Outlying runs count as in a Student-t."""
-    seen = clique.seen > 0
-    profile = np.tile(anchors.mean, (len(log_shares), 1, 1))
+    seen = group.seen > 0
+    profile = np.tile(unique.mean, (len(log_shares), 1, 1))
     tail = np.ones(profile[:, 0].shape)
     for _ in range(NEWTON_STEPS):
         amount = np.exp2(profile + log_shares[:, :, None])
         total = amount.sum(axis=1)
         part = amount / total[:, None]
-        predicted = np.log2(total) + (part * (anchors.mean - profile)).sum(axis=1)
-        spread = clique.variance + (part**2 * anchors.variance).sum(axis=1)
-        surprise = seen * centred(clique.mean - predicted, seen * tail / spread, in_batch)
-        profile = anchors.mean + anchors.variance * part * (surprise / spread)[:, None]
+        predicted = np.log2(total) + (part * (unique.mean - profile)).sum(axis=1)
+        spread = group.variance + (part**2 * unique.variance).sum(axis=1)
+        surprise = seen * centred(group.mean - predicted, seen * tail / spread, in_batch)
+        profile = unique.mean + unique.variance * part * (surprise / spread)[:, None]
         tail = (TAIL_DF + 1) / (TAIL_DF + surprise**2 / spread)
     log_likelihood = (seen * ((TAIL_DF + 1) * np.log(tail) - np.log(spread))).sum(axis=1) / 2
-    variance = anchors.variance - (anchors.variance * part) ** 2 * (seen / spread)[:, None]
+    variance = unique.variance - (unique.variance * part) ** 2 * (seen / spread)[:, None]
     return _Fit(log_likelihood, profile, variance, part)

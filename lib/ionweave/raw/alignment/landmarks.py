@@ -33,17 +33,17 @@ def ion_scatter(curves: Sequence[Curve], ions: Sequence[str]) -> float:
     return float(np.median(found)) if found else 0.0
 
 
-def place_landmarks(places: Sequence[dict[str, float]], points: int, segments: int) -> Landmarks:
-    """`places` holds each run's landmarks on the grid."""
+def place_landmarks(positions: Sequence[dict[str, float]], points: int, segments: int) -> Landmarks:
+    """`positions` holds each run's landmarks on the grid."""
     number: dict[str, int] = {}
     entries = [
         (run, number.setdefault(ion, len(number)), place)
-        for run, each in enumerate(places)
+        for run, each in enumerate(positions)
         for ion, place in each.items()
     ]
     run, ion, time = np.array(entries).reshape(-1, 3).T
     edges = identity(points, segments)
-    return make_landmarks(run.astype(np.int64), ion.astype(np.int64), time, len(places), edges)
+    return make_landmarks(run.astype(np.int64), ion.astype(np.int64), time, len(positions), edges)
 
 
 def median_positions(landmarks: Landmarks, knots: Floats, points: int, members: Booleans) -> Floats:

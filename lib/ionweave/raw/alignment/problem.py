@@ -66,8 +66,8 @@ def make_problem(curves: Sequence[Curve], options: Options, reference: int | Non
     ions = shared_landmarks(curves) if options.landmarks else []
     grid = make_grid(curves, options.segments, options.padding * dirichlet, ion_scatter(curves, ions))
     value, covered = map(np.array, zip(*(velocity(curve, grid) for curve in curves), strict=True))
-    places = [{ion: grid.to_place(c.landmarks[ion]) for ion in ions if ion in c.landmarks} for c in curves]
-    landmarks = place_landmarks(places, grid.points, grid.segments)
+    positions = [{ion: grid.to_place(c.landmarks[ion]) for ion in ions if ion in c.landmarks} for c in curves]
+    landmarks = place_landmarks(positions, grid.points, grid.segments)
     level = np.array([levelled(each, grid.peak_width) for each in value])
     knots = karcher_start(level, landmarks, grid.segments, grid.peak_width, reference)
     landmarks = without_outliers(landmarks, knots, grid.points, grid.peak_width)
@@ -86,13 +86,13 @@ def make_problem(curves: Sequence[Curve], options: Options, reference: int | Non
 
     learn = bool(informed.sum() > 1)
     state = _first_state(knots, value, landmarks, options)
-    doubt = np.zeros_like(knots)
+    knot_variance = np.zeros_like(knots)
     for remaining in range(PILOT_ROUNDS, -1, -1):
         if reference is None:
             knots = centred(knots, grid.points, centre)
         state.knots[:] = knots = _with_fixed_ends(knots, grid.points) if dirichlet else knots
         if options.residuals == "correlated":
-            weighed = weigh(value, covered, knots, members, grid.peak_width, doubt)
+            weighed = weigh(value, covered, knots, members, grid.peak_width, knot_variance)
             if remaining < PILOT_ROUNDS:
                 weighed = beyond_landmarks(
                     weighed, float(state.landmark_precision * state.landmark_weight.sum())
@@ -115,7 +115,7 @@ def make_problem(curves: Sequence[Curve], options: Options, reference: int | Non
         )
         if remaining:
             draws = _pilot_draws(state, data, prior, rng)
-            knots, doubt = draws.mean(axis=0), draws.var(axis=0) * weighed.independent
+            knots, knot_variance = draws.mean(axis=0), draws.var(axis=0) * weighed.independent
     match = matches(level, knots, members)
     return Problem(grid, data, prior, state, match, informed, centre)
 

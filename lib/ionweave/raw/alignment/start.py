@@ -137,7 +137,7 @@ def _best_warp(
 
 
 def _products(own: Singles, template: Singles, reach: int) -> Singles:
-    """Blocks × points × places: each point against the template from `reach` + BLOCK before its block on."""
+    """Blocks × points × lags: each point against the template from `reach` + BLOCK before its block on."""
     padded = np.pad(template, ((reach + BLOCK, reach + 3 * BLOCK), (0, 0)))
     own = np.pad(own, ((0, -len(own) % BLOCK), (0, 0)))
     starts = range(0, len(own), BLOCK)

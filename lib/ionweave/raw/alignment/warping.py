@@ -27,9 +27,9 @@ def coefficients(values: Singles, margin: int) -> Singles:
 def _resample(values: Singles, new: Floats, old: Floats, velocity: bool) -> Singles:
     edges = np.arange(len(values) + 1.0)
     edges += np.interp(edges, new, old - new)
-    places = (edges[1:] + edges[:-1] - 1) / 2
+    positions = (edges[1:] + edges[:-1] - 1) / 2
     if velocity:
         root = np.sqrt(np.diff(edges), dtype=np.float32)[:, None]
-        return root * spline_at(coefficients(values, MARGIN), places + MARGIN)
+        return root * spline_at(coefficients(values, MARGIN), positions + MARGIN)
     # The spline with these values as its coefficients smooths a little, and keeps a variance positive.
-    return spline_at(np.ascontiguousarray(values, np.float32), places)
+    return spline_at(np.ascontiguousarray(values, np.float32), positions)

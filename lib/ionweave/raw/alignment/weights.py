@@ -54,11 +54,16 @@ def weigh_equally(velocity: Singles, covered: Booleans, knots: Floats, members: 
 
 
 def weigh(
-    velocity: Singles, covered: Booleans, knots: Floats, members: Booleans, width: float, doubt: Floats
+    velocity: Singles,
+    covered: Booleans,
+    knots: Floats,
+    members: Booleans,
+    width: float,
+    knot_variance: Floats,
 ) -> Weighed:
     """`members` are the runs that make the template, and `width` is a peak's, in points.
 
-    `doubt` is each knot's variance under the last weights, times their independent share.
+    `knot_variance` is each knot's variance under the last weights, times their independent share.
     """
     runs, inside = np.flatnonzero(members).tolist(), covered[:, :, None].astype(np.float32)
     total, count = np.zeros_like(velocity[0]), np.zeros_like(inside[0])
@@ -99,7 +104,9 @@ def weigh(
         direction = np.sqrt(weight[run]) * np.gradient(fitted, axis=0)
         information[:, :, run] = _by_segment(direction**2, len(warp) - 1)
         if direction.any() and (members[run] == (len(runs) > 1)):
-            inflation.append(_inflation(np.sqrt(precision) * residual[run], direction, width, doubt[run]))
+            inflation.append(
+                _inflation(np.sqrt(precision) * residual[run], direction, width, knot_variance[run])
+            )
     factor = np.max(np.mean(inflation or [(1.0, 1.0)], axis=0), initial=LEAST_INFLATION)
     signal = np.maximum(shared, 0)
     return Weighed(value, weight / np.float32(factor), float(1 / factor), information / factor, mean, signal)
@@ -135,7 +142,9 @@ def _by_segment(curvature: Singles, segments: int) -> Floats:
     return np.array([(1 - share) ** 2, share * (1 - share), share**2]) @ points.T
 
 
-def _inflation(residual: Singles, direction: Singles, width: float, doubt: Floats) -> tuple[float, float]:
+def _inflation(
+    residual: Singles, direction: Singles, width: float, knot_variance: Floats
+) -> tuple[float, float]:
     """The variance of the gradient in a shift, over what independent cells of variance 1 would give."""
     curvature, lags = direction**2, range(1, min(int(2 * width), len(residual) - 1))
     emphasis = np.sqrt(_smooth(curvature, width))  # residuals count where the warp is decided
@@ -147,7 +156,9 @@ def _inflation(residual: Singles, direction: Singles, width: float, doubt: Float
     starts = np.arange(0, len(residual), int(STRETCH * width))
     gradient, size = (np.add.reduceat(each.sum(axis=1), starts) for each in (residual * direction, curvature))
     # The warp takes up a stretch's gradient as far as it rests on that stretch alone.
-    variance = np.interp(starts + STRETCH * width / 2, np.linspace(0, len(residual), len(doubt)), doubt)
+    variance = np.interp(
+        starts + STRETCH * width / 2, np.linspace(0, len(residual), len(knot_variance)), knot_variance
+    )
     left = 1 - np.minimum(size * variance, MOST_LEVERAGE)
     share = 1 / (size + size.mean())  # so that a few tall peaks do not decide it
     return float(bartlett / curvature.sum()), float(share @ gradient**2 / (share @ (size * left)))

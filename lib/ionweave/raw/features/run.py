@@ -47,8 +47,8 @@ def scan_run(mzml: Path, identifications: Path | None, store: Path, settings: Se
     identified, dropped = _no_identifications(), Counter[str]()
     if accepted is not None:
         placed = place_in_time(accepted, fragments, time, scales.peak_width)
-        identified, doubts = identify_features(placed.hits, features, spans, scales)
-        dropped, warnings = placed.dropped, warnings + placed.warnings + doubts
+        identified, mapping_warnings = identify_features(placed.hits, features, spans, scales)
+        dropped, warnings = placed.dropped, warnings + placed.warnings + mapping_warnings
     return ScannedRun(
         time=time,
         total=channels.sum(axis=1),

@@ -32,7 +32,7 @@ def place_in_time(accepted: Accepted, fragments: list[FragmentScan], time: Float
     inside = [hit for hit in timed if time[0] - slack <= hit.time <= time[-1] + slack]
     dropped["no retention time"] += len(hits) - len(timed)
     dropped["outside the run's time"] += len(timed) - len(inside)
-    warnings = accepted.warnings + _doubts(accepted, inside, fragments)
+    warnings = accepted.warnings + _timing_warnings(accepted, inside, fragments)
     if 2 * len(inside) < len(timed):
         warnings.append(f"Most identifications in {accepted.path.name} lie outside the run's time. {_REMEDY}")
     return replace(accepted, hits=inside, dropped=+dropped, warnings=warnings)
@@ -56,7 +56,7 @@ def _timed(hit: Hit, scans: dict[str, FragmentScan]) -> Hit:
     return hit._replace(time=scan.time)
 
 
-def _doubts(accepted: Accepted, hits: list[Hit], fragments: list[FragmentScan]) -> list[str]:
+def _timing_warnings(accepted: Accepted, hits: list[Hit], fragments: list[FragmentScan]) -> list[str]:
     """Refuse if both the scans and the name say that another run was searched; warn if one does."""
     named = f'names the run "{accepted.other_name}"' if accepted.other_name else ""
     if not fragments or len(hits) < ENOUGH_TO_JUDGE:

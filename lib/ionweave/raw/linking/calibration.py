@@ -65,8 +65,8 @@ def _residuals(
     group = group_features(pool, np.maximum(reach_of(pool.sd, width), _REACH * width), tolerance)
     size, weight = np.bincount(group), pool.sd**-2
     mz, time = group_means(group, pool.mz, weight), group_means(group, pool.time, weight)
-    places = (in_tolerances(mz, tolerance), time)
-    this, that = near_pairs(places, places, np.full(len(mz), _REACH * width))
+    coordinates = (in_tolerances(mz, tolerance), time)
+    this, that = near_pairs(coordinates, coordinates, np.full(len(mz), _REACH * width))
     confident = size >= max(2, runs / 3)
     confident[this[(this != that) & (3 * size[that] >= size[this])]] = False
     share = weight / np.bincount(group, weight)[group]

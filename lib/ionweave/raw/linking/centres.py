@@ -66,9 +66,9 @@ def summarise(pool: Pool, group: Integers, runs: int) -> Centres:
 
 def merge_duplicates(centres: Centres, fit: Calibration) -> Integers:
     """The new number of each centre."""
-    places, rank = (in_tolerances(centres.mz, fit.tolerance), centres.time), centres.rank()
+    coordinates, rank = (in_tolerances(centres.mz, fit.tolerance), centres.time), centres.rank()
     sd = np.hypot(np.interp(centres.time, fit.grid, fit.usual_sd), APEX_SD * centres.width)
-    high, low = near_pairs(places, places, 1.5 * reach_of(sd, fit.peak_width))
+    high, low = near_pairs(coordinates, coordinates, 1.5 * reach_of(sd, fit.peak_width))
     high, low = high[rank[high] < rank[low]], low[rank[high] < rank[low]]
     apart = np.abs(centres.time[high] - centres.time[low])
     wanders = compatible(centres.charge[high], centres.charge[low]) & centres.exclusive(high, low)

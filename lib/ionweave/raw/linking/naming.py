@@ -2,7 +2,7 @@
 
 A spectrum votes for the nearest centre within reach of its feature, or of itself if it has none. Spectra near
 no centre are grouped into new ones. Pairs of name and centre are then taken in order of the runs that vote
-for them, the best q-value, and the centre's rank, if both are still free. So a contested peak goes to the
+for them, the best q-value, and the centre's rank, if both are still free. So a disputed peak goes to the
 peptide found there in most runs, and the lesser peaks of a peptide stay as unidentified ions.
 """
 

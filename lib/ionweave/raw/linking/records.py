@@ -28,7 +28,7 @@ class Calibration:
     matches: Integers  # of each run: the confident matches behind these two
     grid: Floats  # aligned times
     usual_sd: Floats  # on the grid: the SD of a feature's aligned time in a good run
-    anchors: Floats = field(default_factory=lambda: np.empty((0, 3)))  # see `leaders`
+    anchors: Floats = field(default_factory=lambda: np.empty((0, 3)))  # see `drifting_ions.py`
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Targets:
     mz: Floats
     charge: Integers  # 0 if unknown
     time: Floats  # aligned
-    time_sd: Floats  # what the ion adds to a run's own doubt about that time
+    time_sd: Floats  # what the ion adds to a run's own uncertainty about that time
     width: Floats  # at half height
     calibration: Calibration
     counts: dict[str, int]  # reason -> how many were dropped or merged

@@ -28,20 +28,20 @@ class Accepted(NamedTuple):
     thresholds: int  # how many were set, each of which counts for one more false transfer
 
 
-class _Contest(NamedTuple):
-    """Sorted scores."""
+class _Competition(NamedTuple):
+    """Sorted scores of a run's target-decoy competition."""
 
     candidates: Floats
     decoys: list[Floats]  # for each kind: those that count as false where they pass
 
 
 def accept_transfers(runs: Sequence[Peaks], scores: Sequence[Floats], rate: float) -> Accepted:
-    contests = [_contest(peaks, score) for peaks, score in zip(runs, scores, strict=True)]
-    bars = np.array([_threshold([each], rate) for each in contests])
+    competitions = [_competition(peaks, score) for peaks, score in zip(runs, scores, strict=True)]
+    bars = np.array([_threshold([each], rate) for each in competitions])
     thresholds, few = int(np.isfinite(bars).sum()), np.flatnonzero(np.isinf(bars)).tolist()
-    few = [run for run in few if _threshold([contests[run]], _LENIENCE * rate) < np.inf]
-    while few and np.isfinite(shared := _threshold([contests[run] for run in few], rate)):
-        passing = [run for run in few if _within([contests[run]], np.array(shared), _LENIENCE * rate)]
+    few = [run for run in few if _threshold([competitions[run]], _LENIENCE * rate) < np.inf]
+    while few and np.isfinite(shared := _threshold([competitions[run] for run in few], rate)):
+        passing = [run for run in few if _within([competitions[run]], np.array(shared), _LENIENCE * rate)]
         if passing == few:
             bars[few], thresholds = shared, thresholds + 1
             break
@@ -51,33 +51,35 @@ def accept_transfers(runs: Sequence[Peaks], scores: Sequence[Floats], rate: floa
             (peaks.kind == CANDIDATE) & (score >= bar)
             for peaks, score, bar in zip(runs, scores, bars, strict=True)
         ],
-        np.array([_false([each], bar) for each, bar in zip(contests, bars, strict=True)]),
+        np.array([_false([each], bar) for each, bar in zip(competitions, bars, strict=True)]),
         thresholds,
     )
 
 
-def _contest(peaks: Peaks, score: Floats) -> _Contest:
+def _competition(peaks: Peaks, score: Floats) -> _Competition:
     candidate = peaks.kind == CANDIDATE
     own = np.full(peaks.target.max(initial=0) + 1, -np.inf)
     own[peaks.target[candidate]] = score[candidate]
     wins = [(peaks.kind == kind) & (score >= own[peaks.target]) for kind in (MASS_DECOY, TIME_DECOY)]
     decoys = [np.sort(np.concatenate([score[won], own[peaks.target[won]]])) for won in wins]
-    return _Contest(np.sort(score[candidate]), decoys)
+    return _Competition(np.sort(score[candidate]), decoys)
 
 
-def _threshold(contests: Sequence[_Contest], rate: float) -> float:
-    bars = np.unique(np.concatenate([each.candidates for each in contests]))
-    return float(bars[_within(contests, bars, rate)].min(initial=np.inf))
+def _threshold(competitions: Sequence[_Competition], rate: float) -> float:
+    bars = np.unique(np.concatenate([each.candidates for each in competitions]))
+    return float(bars[_within(competitions, bars, rate)].min(initial=np.inf))
 
 
-def _within(contests: Sequence[_Contest], bars: Floats, rate: float) -> Booleans:
-    return _false(contests, bars) + 1 <= rate * np.sum(
-        [_passing(each.candidates, bars) for each in contests], 0
+def _within(competitions: Sequence[_Competition], bars: Floats, rate: float) -> Booleans:
+    return _false(competitions, bars) + 1 <= rate * np.sum(
+        [_passing(each.candidates, bars) for each in competitions], 0
     )
 
 
-def _false(contests: Sequence[_Contest], bars: Floats) -> Integers:
-    return np.sum([np.maximum(*(_passing(kind, bars) for kind in each.decoys)) for each in contests], axis=0)
+def _false(competitions: Sequence[_Competition], bars: Floats) -> Integers:
+    return np.sum(
+        [np.maximum(*(_passing(kind, bars) for kind in each.decoys)) for each in competitions], axis=0
+    )
 
 
 def _passing(scores: Floats, bars: Floats) -> Integers:

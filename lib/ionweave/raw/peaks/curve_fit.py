@@ -79,11 +79,11 @@ def fit_curves(
             break
         offset = value - np.column_stack([guess[:, AREA], mean[ion], np.ones((len(ion), 2))])
         scaled = precision / noise[:, None, None], gradient / noise[:, None]
-        step, move, doubt = _step(*scaled, offset, mean - home, first, 1 / variance[ion])
+        step, move, shape_variance = _step(*scaled, offset, mean - home, first, 1 / variance[ion])
         value += _shorten(step, _LONGEST_STEP, 1 + turn / ROUNDS)
         mean += _shorten(move, _LONGEST_STEP[SHAPE], 1 + turn / ROUNDS)
         if turn > 2:  # a step of EM for how much each ion's shape varies between runs
-            squares = np.add.reduceat((value[:, SHAPE] - mean[ion]) ** 2 + doubt, first[:-1])
+            squares = np.add.reduceat((value[:, SHAPE] - mean[ion]) ** 2 + shape_variance, first[:-1])
             typical = 1 / (1 / variance[:, SHAPE]).mean(axis=0)
             variance[:, SHAPE] = (3 * typical + squares) / (3 + cells[:, None])
             variance[:, TAILING] = TAILING_SD**2

@@ -40,7 +40,9 @@ def regress_areas(
         else np.zeros(lag.shape)
     )
     for windows in packed_windows(cells, read):
-        peaks = screen(windows, cells, Options(), areas)  # the others keep their doubt as the least error
+        peaks = screen(
+            windows, cells, Options(), areas
+        )  # the others keep their uncertainty as the least error
         areas.standard_error[peaks.target, peaks.column] = 0
         windows = windows.take(np.argsort(windows.target, kind="stable"))
         times, heights = (

@@ -37,7 +37,7 @@ CELLS_PER_BLOCK = 2_500  # its scans stay in the processor's cache
 WIDE_SD = 2.0  # of the log areas of an ion's study runs, when drift is told from its QCs
 INTEGRAL_SD = 0.25  # of the log of a cell's area over its integral
 UNFITTED_ERROR = 1.0  # log2, as is the next
-_MOST_ION_DOUBT = 0.4
+_MOST_ION_UNCERTAINTY = 0.4
 START_TAILING = 0.7
 # Per column of `scatter`. The lower bounds keep chains from sticking where runs agree exactly.
 _SCATTER_SDS, _LEAST_SCATTER_SDS = (
@@ -84,16 +84,18 @@ def _lay_out(windows: Windows, cells: PresentCells, place: Integers) -> _Layout:
 
 
 def screen(windows: Windows, cells: PresentCells, options: Options, areas: Areas) -> Windows:
-    """The cells that look like a peak. In `areas`, the others get their doubt as the standard error.
+    """The cells that look like a peak. In `areas`, the others get their uncertainty as the standard error.
 
-    A cell's doubt joins the SD of a free fit's log area and its distance from the integral.
+    A cell's uncertainty joins the SD of a free fit's log area and its distance from the integral.
     """
     layout = _lay_out(windows, cells, np.arange(len(cells.runs)))
     fit, windows = layout.fit(WIDE_SD, replace(options, growing_noise=True, background=True)), layout.windows
-    doubt = np.hypot(fit.area_sd(), fit.value[:, AREA] - layout.guess[:, AREA]) / np.log(2)
-    areas.standard_error[windows.target, windows.column] = np.fmin(doubt, UNFITTED_ERROR)
-    usual = doubt[np.lexsort((doubt, layout.ion))][layout.first[:-1] + np.diff(layout.first) // 2]
-    return windows.take(np.flatnonzero((usual[layout.ion] < _MOST_ION_DOUBT) & (doubt < UNFITTED_ERROR)))
+    uncertainty = np.hypot(fit.area_sd(), fit.value[:, AREA] - layout.guess[:, AREA]) / np.log(2)
+    areas.standard_error[windows.target, windows.column] = np.fmin(uncertainty, UNFITTED_ERROR)
+    usual = uncertainty[np.lexsort((uncertainty, layout.ion))][layout.first[:-1] + np.diff(layout.first) // 2]
+    return windows.take(
+        np.flatnonzero((usual[layout.ion] < _MOST_ION_UNCERTAINTY) & (uncertainty < UNFITTED_ERROR))
+    )
 
 
 def make_problem(

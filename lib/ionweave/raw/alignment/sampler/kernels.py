@@ -24,10 +24,10 @@ def _basis(place: float, length: int) -> tuple[np.uint64, np.float32, np.float32
 
 
 @njit(cache=True, fastmath=_FAST)
-def spline_at(coefficients: Singles, places: Floats) -> Singles:
+def spline_at(coefficients: Singles, positions: Floats) -> Singles:
     """Coefficient k lies at place k."""
-    values = np.empty((len(places), coefficients.shape[1]), np.float32)
-    for k, place in enumerate(places):
+    values = np.empty((len(positions), coefficients.shape[1]), np.float32)
+    for k, place in enumerate(positions):
         j, a, b, c, d = _basis(place, len(coefficients))
         near = coefficients[j:]
         for n in range(coefficients.shape[1]):
