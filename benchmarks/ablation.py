@@ -75,7 +75,7 @@ VARIANTS = {
     "noise trend": Variant({"latent.calibrate.MOST_KNOTS": 1}),
     "detection model": Variant({"latent.block.Prior": _missing_at_random}, evidence=_intensities_only),
     "noise membership": Variant({"latent.block.STRAY_SHARE": 1e-300}),
-    "blends": Variant({"latent.blends.unblend": lambda block, *_: block}),
+    "blends": Variant({"latent.blends.split_shared_peptides": lambda block, *_: block}),
     "moderation": Variant(
         {"latent.pool.fit_moderation": lambda mean, *_: Moderation(0 * mean, 1 + 0 * mean)}
     ),
@@ -155,6 +155,6 @@ def _fit_proteins(study: Study, scaling: str, seed: int) -> tuple[Abundances, Ev
     parts = []
     for number, pack in enumerate(split_graph(graph, len(batch))):
         rng = stream(seed, "pack", number)
-        block = blends.unblend(make_block(table.intensity, batch, pack), calibration, rng)
+        block = blends.split_shared_peptides(make_block(table.intensity, batch, pack), calibration, rng)
         parts.append(pool_chains(block, calibration, [sample_block(block, calibration, SCHEDULE, rng)]))
     return join_blocks(parts)

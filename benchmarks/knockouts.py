@@ -21,7 +21,7 @@ from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.pool import pool_chains
-from ionweave.quantify.shared.splitting import unblend
+from ionweave.quantify.shared.splitting import split_shared_peptides
 from ionweave.readers.load import load_study
 from ionweave.simulate.merges import Kind, Merge, Merged, merge_proteins
 
@@ -126,7 +126,7 @@ def fit(table: IonTable, sheet: SampleSheet, sums: bool) -> pd.DataFrame:
     calibration = calibrate(table.intensity, batch, graph, stream(1))
     block = make_block(table.intensity, batch, graph)
     if sums:
-        block = unblend(block, calibration, stream(2))
+        block = split_shared_peptides(block, calibration, stream(2))
     chain = sample_block(block, calibration, Schedule(100, 200, 2), stream(3))
     abundances, evidence = pool_chains(block, calibration, [chain])
     reference, changed = sheet.condition_order[:2]

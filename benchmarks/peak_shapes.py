@@ -33,7 +33,7 @@ from ionweave.pipeline.mpi import run_on_ranks
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.pool import pool_chains, widen
-from ionweave.quantify.shared.splitting import unblend
+from ionweave.quantify.shared.splitting import split_shared_peptides
 from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.raw.linking.gather import gather_ions, present_cells
 from ionweave.raw.peaks.injections import Injections, injections
@@ -154,7 +154,9 @@ def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     table = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study.table
     graph, batch, rng = build_graph(table), study.sheet.batches(), stream(1)
     calibration = calibrate(table.intensity, batch, graph, rng, table.standard_error)
-    block = unblend(make_block(table.intensity, batch, graph, table.standard_error), calibration, rng)
+    block = split_shared_peptides(
+        make_block(table.intensity, batch, graph, table.standard_error), calibration, rng
+    )
     chains = [sample_block(block, calibration, Schedule(200, 200, 4), stream(1, k)) for k in range(2)]
     abundances, evidence = pool_chains(block, calibration, chains)
     abundances = widen(abundances, graph, table.shared_variance)

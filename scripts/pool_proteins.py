@@ -12,7 +12,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.pipeline.logs import log_to
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.pool import pool_block
-from ionweave.quantify.resampling import LONGER_THIN, diagnose, resample_laggards
+from ionweave.quantify.resampling import LONGER_THIN, diagnose, resample_unconverged
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:
@@ -34,7 +34,9 @@ def sample_longer(laggards: Block, chain: int) -> Chain:
     return sample_block(laggards, calibration, longer, stream(*key), checkpoint)
 
 
-checks = resample_laggards(block, chains, sample_longer) if schedule["thin"] == "auto" else diagnose(chains)
+checks = (
+    resample_unconverged(block, chains, sample_longer) if schedule["thin"] == "auto" else diagnose(chains)
+)
 cells = len(load(given.graph, ProteinGraph).proteins) * len(block.ions.batch)
 stored = draws_to_store(len(chains), schedule["draws"], cells, params.stored_gb)
 save(snakemake.output.pooled, pool_block(block, chains, checks, stored))

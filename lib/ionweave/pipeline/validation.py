@@ -20,7 +20,7 @@ from ionweave.pipeline.gene_sets import require_metaproteins
 from ionweave.pipeline.mpi import launcher_words
 from ionweave.pipeline.raw_input import raw_runs
 from ionweave.pipeline.results import CURVE_FILES, SCRATCH, Plan, possible_results
-from ionweave.prediction.caveats import outcome_doubts
+from ionweave.prediction.caveats import outcome_caveats
 from ionweave.raw.peaks.options import SAMPLED
 from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import study_sheet, table_level
@@ -94,7 +94,7 @@ def read_plan(config: Mapping[str, Any]) -> tuple[Plan, Design | None, list[str]
     )
     warnings += unlearned
     if outcome and "prediction" in plan.stages():
-        warnings += outcome_doubts(sheet, outcome, config["proteins"]["batch_means"])
+        warnings += outcome_caveats(sheet, outcome, config["proteins"]["batch_means"])
     elif outcome:
         warnings.append(f"The run stops after {plan.last}, so nothing is predicted. Use --until prediction.")
     elif plan.last == "prediction" and not column:
