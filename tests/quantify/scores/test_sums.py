@@ -186,7 +186,7 @@ def test_a_doubtful_identification_counts_for_less():
     assert low < 24.6 and high > 25.4
 
 
-def test_q_values_are_benjamini_and_hochbergs():
-    p_value = np.where((rng := stream(1)).random((40, 3)) < 0.2, np.nan, rng.random((40, 3)) ** 3)
-    tested = np.isfinite(p_value)
-    np.testing.assert_allclose(q_values(p_value)[tested], stats.false_discovery_control(p_value[tested]))
+def test_q_values_are_benjamini_and_hochbergs_over_the_tested_cells():
+    p_value = np.array([[0.01, np.nan, 0.04], [0.03, np.nextafter(1, 2), np.nan]])
+    np.testing.assert_allclose(q_values(p_value), [[0.04, np.nan, 0.16 / 3], [0.16 / 3, 1, np.nan]])
+    assert np.isnan(q_values(np.full(3, np.nan))).all() and q_values(np.array([0.2])) == [0.2]
