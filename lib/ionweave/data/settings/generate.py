@@ -1,5 +1,7 @@
 """The commented config and its JSON schema, from the definition. `make settings` writes both."""
 
+import inspect
+import re
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +11,7 @@ import yaml
 
 from ionweave.data.settings.config import defaults
 from ionweave.data.settings.definition import Settings
-from ionweave.data.settings.kinds import keys_of, parts
+from ionweave.data.settings.kinds import keys_of
 from ionweave.project import ROOT
 
 WIDTH, COMMENT_COLUMN = 120, 22
@@ -33,13 +35,15 @@ def generated_files() -> dict[str, str]:
     }
 
 
-def _description(kind: Any) -> str:
-    return " ".join(part for part in parts(kind) if isinstance(part, str))
+def _description(section: Any, name: str) -> str:
+    """The comment lines above the key in the section's source, and the comment beside it."""
+    found = re.search(rf"(?m)(^    # .*\n)*^    {name}:.*", inspect.getsource(section))
+    return " ".join(re.findall(r"  # (.*)", found[0] if found else ""))
 
 
 def _config_lines(section: Any, values: dict[str, Any], indent: str) -> Iterator[str]:
     for name, kind in keys_of(section).items():
-        line, comment = f"{indent}{name}:", _description(kind)
+        line, comment = f"{indent}{name}:", _description(section, name)
         if keys_of(kind):
             yield ""
         else:
@@ -53,11 +57,13 @@ def _config_lines(section: Any, values: dict[str, Any], indent: str) -> Iterator
 
 
 def _schema(kind: Any, default: Any) -> dict[str, Any]:
-    about = {"description": _description(kind)} if _description(kind) else {}
     if not keys_of(kind):
-        return about | msgspec.json.schema(kind) | {"default": default}
+        return msgspec.json.schema(kind) | {"default": default}
     properties = {name: _schema(inner, default[name]) for name, inner in keys_of(kind).items()}
-    return about | {"type": "object", "additionalProperties": False, "properties": properties}
+    for name, rule in properties.items():
+        if description := _description(kind, name):
+            properties[name] = {"description": description} | rule
+    return {"type": "object", "additionalProperties": False, "properties": properties}
 
 
 if __name__ == "__main__":

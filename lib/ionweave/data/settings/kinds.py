@@ -1,7 +1,6 @@
 """What the type of a setting says: its keys if it is a section, and in words what it allows."""
 
 from collections.abc import Iterator
-from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -15,13 +14,9 @@ def must_be(words: str) -> Meta:
     return Meta(title=words)
 
 
-@cache
 def keys_of(kind: Any) -> dict[str, Any]:
     """A section's keys with their types. Any other setting has none."""
-    section = next(
-        (part for part in parts(kind) if isinstance(part, type) and issubclass(part, Struct)), None
-    )
-    return section.__annotations__ if section else {}
+    return kind.__annotations__ if isinstance(kind, type) and issubclass(kind, Struct) else {}
 
 
 def dotted_keys(kind: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -30,16 +25,11 @@ def dotted_keys(kind: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
         yield from dotted_keys(inner, f"{prefix}{name}.")
 
 
-def parts(kind: Any) -> list[Any]:
-    """The plain types and the annotations, out of any nesting of unions and `Annotated`."""
-    if get_origin(kind) in (Annotated, Union, UnionType):
-        return [part for inner in get_args(kind) for part in parts(inner)]
-    return [kind]
-
-
 def arguments(kind: Any, origin: Any) -> tuple[Any, ...]:
     """Those of the Literal, tuple or dict that the type allows, if it allows one."""
-    return next((get_args(part) for part in parts(kind) if get_origin(part) is origin), ())
+    if get_origin(kind) in (Annotated, Union, UnionType):
+        return next(filter(None, (arguments(inner, origin) for inner in get_args(kind))), ())
+    return get_args(kind) if get_origin(kind) is origin else ()
 
 
 def holds_text(kind: Any) -> bool:
