@@ -13,7 +13,7 @@ until: report   # the last stage: normalize, proteins, differential, prediction,
 input:
   format: auto         # or a format's name, where a table could be more than one
   level: auto          # what a row is: ion or protein; auto goes by the table's columns
-  columns: null        # for any other table: which column holds what (see docs/formats.md)
+  columns: null        # for any other table: which column holds what (see docs/reference/formats.md)
   q_value: 0.01        # for tables that carry q-values; 1 keeps every row
   scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
   encoding: auto       # or a name such as cp1252

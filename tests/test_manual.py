@@ -1,5 +1,6 @@
 """The manual's links lead somewhere, and it names what the product has."""
 
+import ast
 import re
 
 import pytest
@@ -9,7 +10,7 @@ from ionweave.pipeline.results import CURVE_FILES, possible_results
 from ionweave.project import ROOT
 from promises import PROMISED
 
-DOCS = sorted((ROOT / "docs").glob("*.md"))
+DOCS = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *DOCS]
 
 
@@ -34,7 +35,23 @@ def test_links_and_anchors_lead_somewhere(page):
 
 
 def test_the_readme_links_every_page():
-    assert [page.name for page in DOCS if f"(docs/{page.name}" not in prose(ROOT / "README.md")] == []
+    readme = prose(ROOT / "README.md")
+    assert [page for page in DOCS if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_source_files_that_are_cited_exist():
+    bases = [ROOT, ROOT / "lib" / "ionweave", ROOT / "lib" / "ionweave" / "report", ROOT / "tests"]
+    cited = {path for page in PAGES for path in re.findall(r"`([\w/]+/\w+\.(?:py|sh|smk))`", prose(page))}
+    assert cited and [path for path in cited if not any((base / path).exists() for base in bases)] == []
+
+
+def test_the_warnings_are_quoted_as_the_source_words_them():
+    files = [*(ROOT / "lib").rglob("*.py")]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    source = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    cells = re.findall(r"(?m)^\| (`[^|]*)\|", prose(ROOT / "docs" / "guide" / "warnings.md"))
+    parts = [part.strip() for quote in re.findall("`(.*?)`", "".join(cells)) for part in quote.split("…")]
+    assert parts and [part for part in parts if part not in source] == []
 
 
 def test_every_result_file_and_flag_is_named():

@@ -1,4 +1,7 @@
-"""Ionweave from Python: read a table, fit a study up to a stage, and open its results. See docs/python.md."""
+"""Ionweave from Python: read a table, fit a study up to a stage, and open its results.
+
+See docs/reference/python.md.
+"""
 
 import json
 from argparse import Namespace

@@ -1,4 +1,7 @@
-"""A rough forecast of a run's time and memory, from the study's size. docs/running.md has its accuracy."""
+"""A rough forecast of a run's time and memory, from the study's size.
+
+docs/reference/running.md has its accuracy.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -116,7 +116,8 @@ def detect_format(table: TextTable, candidates: Sequence[Format] = FORMATS) -> F
     )
     raise InputError(
         f"{place}: {problem}. Its columns are: {listing(filter(None, head.header))}. Rename or add columns, "
-        "separated by tabs or commas, or say which holds what in input.columns (see docs/formats.md)."
+        "separated by tabs or commas, or say which holds what in input.columns "
+        "(see docs/reference/formats.md)."
     )
 
 

@@ -65,5 +65,6 @@ def _check(name: str, experiment: Mapping[str, Any], cases: Sequence[str], data:
     if not data and experiment.get("data") == "needed":
         files = experiment.get("files", "ions.tsv, samples.tsv and truth.tsv")
         raise InputError(
-            f"{name} needs --data DIR: a folder with {files}. docs/reproduce.md says where the data are from."
+            f"{name} needs --data DIR: a folder with {files}. "
+            "docs/reference/reproduce.md says where the data are from."
         )
