@@ -30,7 +30,7 @@ test: .venv/installed-dev
 		--ignore tests/cluster -m "not papers"
 
 test-papers: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -m papers tests/reproduce
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 -m papers tests/reproduce
 
 # As root, on Debian.
 test-cluster: .venv/installed-dev

@@ -8,7 +8,7 @@ import pytest
 
 from ionweave.cli import main
 from ionweave.reproduce import everything, karp09
-from ionweave.reproduce.settings import describe
+from ionweave.reproduce.settings import describe, experiment_names
 from promises import lost_columns
 from studies import SHARED, needs_shared
 
@@ -114,6 +114,20 @@ def test_a_stronger_prior_on_warps_narrows_the_bands_at_the_ends(tmp_path):
         > ours["a=200", "band width, middle"]
     )
     assert ours["a=200", "error over that before"] < 0.1
+
+
+@pytest.mark.papers
+def test_fitted_peaks_keep_the_papers_order_of_errors(tmp_path):
+    ours = reproduce("peak-grid", tmp_path, "--set=cases=[emg-45-25-20]", "--set=replicates=1")[
+        "emg-45-25-20"
+    ]
+    assert ours["RMSE, BNMD"] < ours["RMSE, BNM"] < ours["RMSE, Raw"]
+    assert ours["RMSE, BNMD over Raw"] <= 0.59  # the paper's
+
+
+def test_every_experiment_has_a_test():
+    tests = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parent.glob("test_*.py"))
+    assert [name for name in experiment_names() if f'("{name}", ' not in tests] == []
 
 
 def test_karp09_undoes_censoring():
