@@ -12,7 +12,6 @@ seed: 1
 until: report
 
 input:
-<<<<<<< HEAD
   format: auto          # or a format's name, where a table could be more than one
   level: auto           # what a row is: ion or protein; auto goes by the table's columns
   columns: null         # for any other table: which column holds what, as in {ion: Peptide, run: File}
@@ -23,18 +22,6 @@ input:
   contaminants: drop    # or keep
   decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]  # prefixes of decoys' accessions
   contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]  # and of contaminants'
-=======
-  format: auto         # or a format's name, where a table could be more than one
-  level: auto          # what a row is: ion or protein; auto goes by the table's columns
-  columns: null        # for any other table: which column holds what (see docs/reference/formats.md)
-  q_value: 0.01        # for tables that carry q-values; 1 keeps every row
-  scale: auto          # linear, log2 or log10; auto reads linear and stops if the values look like logs
-  encoding: auto       # or a name such as cp1252
-  decimal: auto        # "." or ","
-  contaminants: drop   # or keep
-  decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]
-  contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]
->>>>>>> manual
 
 features:               # for mzML files
   preset: auto          # peptides or metabolites; auto goes by the identifications, or else by the charges

@@ -15,7 +15,7 @@ from ionweave.cli import main
 from ionweave.data.settings.config import resolve_recorded_config
 from ionweave.mcmc import draws
 from ionweave.pipeline import provenance
-from ionweave.pipeline.results import possible_results
+from ionweave.pipeline.stages import possible_results
 from ionweave.prediction.model import MODEL_VERSION
 from ionweave.project import ROOT
 from ionweave.report.tables import h5ad

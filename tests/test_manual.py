@@ -6,7 +6,7 @@ import re
 import pytest
 
 from ionweave.data.settings.config import default_config
-from ionweave.pipeline.results import CURVE_FILES, possible_results
+from ionweave.pipeline.stages import CURVES, possible_results
 from ionweave.project import ROOT
 from promises import PROMISED
 
@@ -56,7 +56,9 @@ def test_the_warnings_are_quoted_as_the_source_words_them():
 
 def test_every_result_file_and_flag_is_named():
     manual = "".join(page.read_text(encoding="utf-8") for page in DOCS)
-    assert [name for name in {*possible_results(raw=True), *CURVE_FILES} if f"`{name}" not in manual] == []
+    assert [
+        name for name in {*possible_results(), *possible_results(CURVES)} if f"`{name}" not in manual
+    ] == []
     listed = prose(ROOT / "docs" / "interface.md")
     assert [flag for flag in " ".join(PROMISED["flags"].values()).split() if f"`{flag}`" not in listed] == []
 

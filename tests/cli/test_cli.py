@@ -11,7 +11,7 @@ import pytest
 from ionweave.cli import main
 from ionweave.cli.estimate import Cost, describe_cost, table_cost
 from ionweave.data.settings.config import resolve_config
-from ionweave.pipeline.results import Plan
+from ionweave.pipeline.plan import Plan
 
 
 @pytest.fixture

@@ -61,7 +61,7 @@ def runs(tmp_path_factory):
             running_job("sample_warps", killed)
             killed.kill()
         with subprocess.Popen(on_slurm) as again:
-            subprocess.run(["scancel", running_job("sample", again)], check=True)
+            subprocess.run(["scancel", running_job("sample_proteins", again)], check=True)
     assert local.returncode == again.returncode == 0
     return folder, on_slurm, queue("--states=all", "--format=%k %P %T %m %l")
 
@@ -85,7 +85,9 @@ def test_small_steps_share_jobs_in_the_partition_asked_for(runs):
 
 
 def test_a_cancelled_sampler_is_tried_again_with_more_memory_and_time(runs):
-    first, second = sorted(line.split()[2:] for line in runs[2] if line.startswith("rule_sample_wildcards"))
+    first, second = sorted(
+        line.split()[2:] for line in runs[2] if line.startswith("rule_sample_proteins_wildcards")
+    )
     assert (first[0], second[0]) == ("CANCELLED", "COMPLETED")
     for before, after in zip(first[1:], second[1:], strict=True):
         assert int(re.match(r"\d+", after)[0]) >= 2 * int(re.match(r"\d+", before)[0])

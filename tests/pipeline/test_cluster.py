@@ -12,7 +12,8 @@ from ionweave.pipeline.execution.resources import LONGEST_MINUTES, bundles, memo
 def test_memory_and_time_grow_with_the_input_and_with_each_attempt(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "work" / "packs").mkdir(parents=True)
-    (tmp_path / "work" / "study.h5").write_bytes(bytes(3_000_000))
+    (tmp_path / "work" / "read-0").mkdir()
+    (tmp_path / "work" / "read-0" / "study.h5").write_bytes(bytes(3_000_000))
     (tmp_path / "work" / "packs" / "0.h5").write_bytes(bytes(2_000_000))
     assert [memory(100, 10)(None, ["work/packs"], attempt) for attempt in (1, 2, 3)] == [120, 240, 480]
     assert memory(100, 10)(None, ["work/packs", "not yet made"], 1) == 150

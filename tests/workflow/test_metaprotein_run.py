@@ -127,11 +127,11 @@ def test_the_draws_are_the_same_on_three_ranks(cohort, tmp_path):
 def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp_path):
     run, settings = copy_of(cohort[0], tmp_path), SHORT
     run(*settings, "--set", "metaproteins.preset=sfm")
-    stage = {"seed_metaproteins", "sample_metaproteins", "gather_metaproteins", "markers"}
-    assert run.rules_run() - {"all"} == stage | {"provenance", "diagnostics", "report"}
+    stage = {"seed_metaproteins", "sample_metaproteins", "gather_metaproteins", "find_markers"}
+    assert run.rules_run() - {"all"} == stage | {"tabulate_diagnostics", "write_report"}
     assert not (tmp_path / "tree.nwk").exists() and not (tmp_path / "gene_sets.tsv").exists()
     run(*settings, "--set", "metaproteins.enabled=false")
-    assert run.rules_run() - {"all"} == {"provenance", "diagnostics", "markers", "report"}
+    assert run.rules_run() - {"all"} == {"tabulate_diagnostics", "find_markers", "write_report"}
     assert set(run.table("markers.tsv")["kind"]) == {"protein"}
     assert not (tmp_path / "metaproteins.tsv").exists() and len(run.table("diagnostics.tsv")) == 1
     assert 'id="metaproteins"' not in (tmp_path / "report.html").read_text()

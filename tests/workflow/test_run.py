@@ -123,11 +123,14 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert "have not converged" in (tmp_path / "report.html").read_text()
     run(*settings)
     assert run.rules_run() == set()
-    later = {"provenance", "report"}
+    sampling = {f"{step}_proteins" for step in ("sample", "pool", "gather", "export")} | {
+        "tabulate_diagnostics"
+    }
+    later = {"write_report"}
     for setting, rules in [
-        ("differential.contrasts=[[control, '{drug} $x$ <b>']]", {"test", "gather_scores", "score_pack"}),
-        ("scores.form=poster", {"fit_scores", "score_pack", "gather_scores"}),
-        ("proteins.thin=2", {"sample", "pool", "gather", "diagnostics", "test"}),
+        ("differential.contrasts=[[control, '{drug} $x$ <b>']]", {"test_differences", "compare_scores"}),
+        ("scores.form=poster", {"fit_scores", "score_pack", "gather_scores", "compare_scores"}),
+        ("proteins.thin=2", sampling | {"test_differences"}),
     ]:
         settings += ["--set", setting]
         run(*settings)
@@ -135,9 +138,12 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
 
     before = run.table("proteins.tsv")
     done = run(*settings, "--set", "seed=2", "--until", "proteins")
-    assert run.rules_run() == {"provenance", "calibrate", "sample", "pool", "gather", "diagnostics"}
+    assert run.rules_run() == sampling | {"calibrate_proteins"}
     assert not run.table("proteins.tsv").equals(before)
-    assert "differential.tsv, report.html" in done.stdout and not (tmp_path / "differential.tsv").exists()
+    assert (
+        "differential.tsv, terms.tsv, report.html" in done.stdout
+        and not (tmp_path / "differential.tsv").exists()
+    )
     run(*settings, "--set", "seed=2", "--until", "normalize")
     assert (tmp_path / "proteins.tsv").exists()
     run(*settings, "--set", "seed=3", "--until", "normalize")
@@ -167,7 +173,7 @@ def test_a_repeat_from_provenance_that_is_interrupted_and_killed_ends_the_same(f
         assert process.returncode == status and started
         assert all(left.status() == psutil.STATUS_ZOMBIE for left in psutil.wait_procs(started, timeout=2)[1])
     subprocess.run(command, check=True)
-    assert contents(run) == contents(finished[0]) and "calibrate" not in run.rules_run()
+    assert contents(run) == contents(finished[0]) and "calibrate_proteins" not in run.rules_run()
 
 
 def test_the_saved_config_resolves_to_itself_and_provenance_refuses_other_input(finished, small, capsys):

@@ -65,7 +65,7 @@ def test_a_fasta_file_and_anchors_give_amounts_and_only_what_changed_is_redone(s
     anchors.write_text("".join(anchors.read_text().splitlines(True)[:3]))
     assert "3 are needed" in small(*fasta, "--anchors", anchors, status=2).stderr
     small(*fasta)
-    assert small.rules_run() == {"provenance", "report"} and not (small.out / "amounts.tsv").exists()
+    assert small.rules_run() == {"write_report"} and not (small.out / "amounts.tsv").exists()
     small(*fasta, "--set", "scores.enabled=false")
     assert (
         not (small.out / "scores.tsv").exists()

@@ -1,4 +1,4 @@
-# `ionweave run --profile slurm`, or `snakemake --profile workflow/profiles/slurm`. docs/cluster.md explains it.
+# `ionweave run --profile slurm`, or `snakemake --profile workflow/profiles/slurm`. docs/reference/cluster.md explains it.
 executor: slurm
 jobs: 200
 cores: 1          # of a group, whose steps take turns; MPI ranks are tasks, and are not limited by it
