@@ -72,7 +72,7 @@ def test_stored_tables_and_draws_open_and_agree(stored):
 
 def test_every_stored_file_is_still_made(stored):
     names = {str(path.relative_to(stored)) for path in [*stored.glob("*.*"), *stored.glob("posterior/*")]}
-    assert names <= set(possible_results(raw=False))
+    assert names <= set(possible_results())
 
 
 def test_stored_settings_are_taken_as_they_were(stored):

@@ -16,7 +16,7 @@ from ionweave.simulate.peptides import Recipe, simulate_study
 RECIPE = Recipe(proteins=10, replicates=6, changed_share=0.5, change_sd=2.0)
 SHORT = [f"--set={stage}.{key}=8" for stage in ("proteins", "metaproteins") for key in ("warmup", "draws")]
 FILES = ["--ions", "input/ions.tsv", "--samples", "input/samples.tsv"]
-LEFT_OUT = ("work", "logs", ".snakemake", "report.html")
+LEFT_OUT = ("work", "logs", ".snakemake", ".ionweave", "report.html")
 
 
 def ionweave(folder, *arguments):

@@ -47,11 +47,9 @@ def test_what_a_killed_writer_left_is_cleared_and_nothing_else(tmp_path):
 
 
 def test_the_time_left_counts_the_chains_that_wait_and_not_the_sweeps_resumed(tmp_path):
-    (tmp_path / "work" / "packs").mkdir(parents=True)
-    (tmp_path / "work" / "packs" / "0.h5").touch()
-    progress = Progress({"out": tmp_path, "proteins": {"chains": 2}})
-    said = [progress.read(line) for line in ("localrule sample:\n", "    log: a.log\n", "    jobid: 7\n")]
-    assert said == ["Sampling the proteins", None, None] and progress.estimates(0) == []
+    progress = Progress(tmp_path, {"sample_proteins": "Sampling the proteins"}, lambda rule: 2)
+    started = {"event": "job_info", "jobid": 7, "rule_name": "sample_proteins", "log": ["a.log"]}
+    assert progress.read(started) == "Sampling the proteins" and progress.estimates(0) == []
     (tmp_path / "a.log").write_text("pack 0, chain 0: 60/100 sweeps\n")
     assert progress.estimates(100) == ["  Sampling the proteins: 30%"]
     (tmp_path / "a.log").write_text(

@@ -23,6 +23,7 @@ from ionweave.pipeline.execution.progress import Progress
 from ionweave.storage import remove_unfinished
 
 EVENTS = "IONWEAVE_EVENTS"  # as the logger plugin has it
+FORK = "IONWEAVE_FORK_JOBS"  # 0 starts each job as a process of its own, as for a debugger
 LOCK_SECONDS = 2  # a run that has just been killed takes a moment to let go
 PROGRESS_SECONDS = 15
 
@@ -85,7 +86,7 @@ def run_workflow(
         "greedy",
     ]
     command += ["--nolock", "--rerun-incomplete", "--nocolor", "--logger", "ionweave", *flags]
-    if not {"--profile", "--software-deployment-method"} & set(flags):
+    if not {"--profile", "--software-deployment-method"} & set(flags) and os.environ.get(FORK) != "0":
         command += ["--executor", "ionweave"]
     log_path, errors = out / "logs" / "snakemake.log", []
     try:
