@@ -1,0 +1,1 @@
+"""What the later stages hand to the report."""
