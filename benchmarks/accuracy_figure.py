@@ -19,7 +19,7 @@ PANELS = {
 def draw_accuracy(path: Path, scores: pd.DataFrame, pooled: pd.DataFrame) -> None:
     """`scores` has a row per tool and set, and `pooled` one per tool."""
     row = pd.Series(np.arange(len(pooled)), pooled.index)
-    with drawing(10, 3.4) as figure:
+    with drawing(10, 1 + 0.36 * len(pooled)) as figure:
         panels = figure.subplots(1, len(PANELS), sharey=True)
         for axes, (column, (title, ticks, reference)) in zip(panels, PANELS.items(), strict=True):
             axes.axvline(reference, color=GREY, linewidth=0.7)

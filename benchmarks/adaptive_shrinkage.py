@@ -7,16 +7,15 @@ falls have separate weights, as in a spike-in most changes go one way.
 import numpy as np
 import pandas as pd
 from scipy import stats
-from scipy.special import ndtr
+from scipy.special import ndtr, softmax
 
-from ionweave.biology.calls import q_values
-from ionweave.biology.differential import Settings
-from ionweave.biology.mixtures import fit_weights, responsibilities
+from ionweave.differential.stage import Settings
 from ionweave.study.arrays import Floats
 
 NULL_COUNT = 9.0  # proteins' worth of weight that the point mass has beforehand
 SIZE_STEP = np.sqrt(2)
 BISECTIONS = 30
+ROUNDS = 200
 
 
 def shrink_contrasts(calls: pd.DataFrame) -> pd.DataFrame:
@@ -41,8 +40,8 @@ def _posterior(estimate: Floats, se: Floats) -> dict[str, Floats]:
 
     mass = mass_below(high)
     log_likelihood = np.hstack([stats.norm.logpdf(0, estimate, se), np.log(mass / (high - low))])
-    weights = fit_weights(log_likelihood, np.append(NULL_COUNT, np.full(len(low), 1 / len(low))))
-    null, weight = np.hsplit(responsibilities(log_likelihood, weights), [1])
+    pseudocounts = np.append(NULL_COUNT, np.full(len(low), 1 / len(low)))
+    null, weight = np.hsplit(_memberships(log_likelihood, pseudocounts), [1])
 
     def below(value: Floats) -> Floats:
         return null * (value >= 0) + (weight * mass_below(value) / mass).sum(axis=1, keepdims=True)
@@ -60,5 +59,13 @@ def _posterior(estimate: Floats, se: Floats) -> dict[str, Floats]:
         "log2fc": quantile(0.5),
         "lower": quantile(0.025),
         "upper": quantile(0.975),
-        "q_value": q_values(error),
+        "q_value": pd.Series(error).sort_values().expanding().mean().sort_index().to_numpy(),
     }
+
+
+def _memberships(log_likelihood: Floats, pseudocounts: Floats) -> Floats:
+    """Proteins × components of posterior probability, under weights that are fitted by EM."""
+    likelihood, counts = softmax(log_likelihood, axis=1), pseudocounts
+    for _ in range(ROUNDS):
+        counts = pseudocounts + counts * (likelihood.T @ (1 / (likelihood @ counts)))
+    return likelihood * counts / (likelihood @ counts)[:, None]

@@ -55,7 +55,9 @@ def _detected(intensity: np.ndarray, values: np.ndarray) -> np.ndarray:
 def froehlich_subset(out: Path, size: int, seed: int) -> Path:
     """`size` people with E. coli at 1:25 and as many at 1:12, its smallest step."""
     sheet = _read(FROEHLICH / "samples.tsv")
-    chosen = sheet[sheet["condition"].isin(["e25", "e12"])].groupby("condition").sample(size, random_state=seed)
+    chosen = (
+        sheet[sheet["condition"].isin(["e25", "e12"])].groupby("condition").sample(size, random_state=seed)
+    )
     table = pd.read_csv(FROEHLICH / "ions.tsv.gz", sep="\t")
     table = table[(table[chosen["sample"]] > 0).any(axis=1)]
     truth = _read(FROEHLICH / "truth.tsv")

@@ -30,8 +30,7 @@ class Case(NamedTuple):
 CASES = {
     "noise membership": Case(replace(BASE, stray_share=0.15)),
     "recentring": Case(replace(BASE, sample_sd=0.3, replicates=8), 0.3, mean_change=0.7, change_sd=0.2),
-    "spread per condition": Case(replace(BASE, replicates=3, sample_sd=0.1), further_sd=0.5),
-    "ties": Case(replace(BASE, proteins=400, conditions=tuple("abcdef"), replicates=3, sample_sd=0.25)),
+    "run weights": Case(replace(BASE, replicates=3, sample_sd=0.1), further_sd=0.5),
 }
 
 
@@ -57,14 +56,15 @@ def _measure(part: str, case: Case, rng: Generator) -> Iterator[dict[str, float]
     table = replace(table, intensity=table.intensity + profiles[[row[name] for name in table.proteins]])
 
     study = Study(table, sheet, "", len(table.ions), {}, [])
-    for without, abundances, found in fit_variants(study, ["nothing", part]):
+    for without, abundances, differences in fit_variants(study, ["nothing", part]):
         rows = [row[name] for name in abundances.proteins]
-        one, other = np.array([[conditions.index(name) for name in pair] for pair in found.pairs]).T
+        one, other = np.array([[conditions.index(name) for name in pair] for pair in differences.pairs]).T
+        found = differences.contrasts
         truth = (effect[rows][:, one] - effect[rows][:, other]).T
-        called, right = found.q_value < 0.05, truth * found.log2fc > 0
+        called, right = found.q_value < 0.05, truth * found.estimate > 0
         yield {
             "with_part": without == "nothing",
-            "error": np.abs(found.log2fc - truth).mean(),
+            "error": np.abs(found.estimate - truth).mean(),
             "true": (called & right).sum(),
             "false": (called & ~right).sum(),
         }

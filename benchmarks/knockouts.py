@@ -1,29 +1,24 @@
 """Real proteins merged in pairs so that they share ions, and then one of each pair knocked out."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
+from fits import pair_table, read_study
 from harness import DATA
-from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.latent.blends import unblend
-from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
-from ionweave.latent.chain import sample_block
-from ionweave.latent.pool import pool_chains
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.normalization.scaling import scale_study
-from ionweave.readers.load import load_study
+from ionweave.quantify.proteins import quantify_proteins
 from ionweave.simulate.merges import Kind, Merge, Merged, merge_proteins
-from ionweave.study.config import default_config
-from ionweave.study.design import build_design
-from ionweave.study.graph import build_graph
 from ionweave.study.ion_table import IonTable
 from ionweave.study.samples import SampleSheet, make_sheet
+from ionweave.study.study import Study
 
 # The conditions that are kept, of which the second is changed, and the pairs in one table.
 SETS = {
@@ -97,7 +92,7 @@ def _scores(target: pd.DataFrame, partner: pd.DataFrame, unmerged: pd.DataFrame)
 def merged_tables(name: str) -> Iterator[tuple[Merged, SampleSheet, pd.DataFrame]]:
     """Tables made of a set's constant proteins, each with a description of its pairs."""
     folder, (conditions, pairs) = DATA / name, SETS[name]
-    study = load_study(folder / "ions.tsv.gz", folder / "samples.tsv", default_config(folder)["input"])
+    study = read_study(folder)
     table, labels = scale_study(study, "auto").study.table, np.array(study.sheet.column("condition"))
     changing = set(pd.read_csv(folder / "truth.tsv", sep="\t")["protein"])
     runs = np.flatnonzero(np.isin(labels, list(conditions)))
@@ -122,24 +117,20 @@ def merged_tables(name: str) -> Iterator[tuple[Merged, SampleSheet, pd.DataFrame
 
 def fit(table: IonTable, sheet: SampleSheet, sums: bool) -> pd.DataFrame:
     """Each protein's results for the second condition against the first, and its centred profile."""
-    graph, batch = build_graph(table), sheet.batches()
-    calibration = calibrate(table.intensity, batch, graph, stream(1))
-    block = make_block(table.intensity, batch, graph)
-    if sums:
-        block = unblend(block, calibration, stream(2))
-    chain = sample_block(block, calibration, Schedule(100, 200, 2), stream(3))
-    abundances, evidence = pool_chains(block, calibration, [chain])
+    study = Study(table, sheet, "", len(table.ions), {}, [])
+    with nullcontext() if sums else patch("ionweave.quantify.proteins.unblend", lambda block, *_: block):
+        abundances, features = quantify_proteins(study, Schedule(100, 200, 2))
     reference, changed = sheet.condition_order[:2]
-    design = build_design(sheet, None, [[changed, reference]])[0]
-    assert design is not None
-    found, labels = compare_conditions(evidence, design, Settings()), np.array(sheet.column("condition"))
+    found = pair_table(features, sheet)
+    found = found[(found["condition"] == changed) & (found["reference"] == reference)]
+    labels = np.array(sheet.column("condition"))
     mean = abundances.mean
     centre = mean.mean(axis=1, keepdims=True)
     columns = {
-        "log2fc": found.log2fc[0],
-        "plain": found.plain_log2fc[0],
+        "log2fc": found["log2fc"].to_numpy(),
+        "plain": found["plain_log2fc"].to_numpy(),
         "matrix": mean[:, labels == changed].mean(axis=1) - mean[:, labels == reference].mean(axis=1),
-        "called": found.q_value[0] < 0.05,
+        "called": found["q_value"].to_numpy() < 0.05,
         "profile": list(mean - centre),
     }
     return pd.DataFrame(columns, index=abundances.proteins)

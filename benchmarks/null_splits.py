@@ -1,48 +1,78 @@
-"""Calls between random halves of one real condition, where there is nothing to find."""
+"""P-values and calls under random labels, where there is nothing to find.
+
+The protein stage sees no labels, so one quantification serves every labelling of a set.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 
-from harness import DATA, OUT, run_ionweave
-from ionweave.biology.differential import Settings, compare_conditions
+from cohorts import COVID
+from fits import DEFAULTS, default_features, pair_table, quick_features, relabelled
+from harness import DATA
+from ionweave.differential.stage import Settings
 from ionweave.mcmc.streams import stream
-from ionweave.normalization.scaling import ScaledStudy
-from ionweave.storage import load
-from ionweave.study.design import build_design
-from ionweave.study.evidence import Evidence
-from ionweave.study.samples import make_sheet
+from ionweave.study.samples import SampleSheet
+from replication import splits
 
-CONDITIONS = {"shen_ecoli": "abcde", "cptac6": "ABC", "planted_cohort": "AB", "covid_plasma": ["covid"]}
-MOST_RUNS = 24
-SPLITS = 30
+COHORT_PERMUTATIONS = 20
+SPLIT_PERMUTATIONS = 4  # of each split
+CONDITIONS = {"shen_ecoli": "abcde", "cptac6": "ABC", "planted_cohort": "AB"}
+HALVINGS = 20  # drawn of each condition; the distinct ones count
+
+
+def permuted_labels(settings: Settings = DEFAULTS) -> pd.DataFrame:
+    """The labels of covid_plasma, permuted within each batch."""
+    cases = {"all subjects": ([COVID], COHORT_PERMUTATIONS), "10 v 10": (splits(), SPLIT_PERMUTATIONS)}
+    rows = {}
+    for case, (datasets, count) in cases.items():
+        tables = []
+        for dataset in datasets:
+            (features, sheet), rng = quick_features(dataset), stream(1, "permuted", dataset.name)
+            tables += [pair_table(features, _permuted(sheet, rng), settings) for _ in range(count)]
+        rows[case] = _false_alarms(tables)
+    return pd.DataFrame(rows).T
 
 
 def null_splits() -> pd.DataFrame:
-    """The protein stage sees no labels, so one fit of a condition serves all of its splits."""
+    """Random halves of one real condition."""
     rows = {}
     for name, conditions in CONDITIONS.items():
-        samples = pd.read_csv(DATA / name / "samples.tsv", sep="\t", dtype=str)
-        for condition in conditions:
-            out = OUT / "null"
-            chosen = samples[samples["condition"] == condition].head(MOST_RUNS)
-            chosen.to_csv(OUT / "null_samples.tsv", sep="\t", index=False)
-            run_ionweave(DATA / name / "ions.tsv.gz", OUT / "null_samples.tsv", out, until="proteins")
-            sheet = load(out / "work" / "scaled.h5", ScaledStudy).study.sheet
-            evidence = load(out / "work" / "evidence.h5", Evidence)
-            calls = []
-            for halves in _splits(len(sheet.runs), stream(1, name, condition)):
-                columns = sheet.columns | {"sample": sheet.runs, "condition": [str(half) for half in halves]}
-                if design := build_design(make_sheet(columns), None, None)[0]:
-                    calls.append(int((compare_conditions(evidence, design, Settings()).q_value < 0.05).sum()))
-            rows[f"{name} {condition}"] = len(sheet.runs), len(calls), np.count_nonzero(calls), max(calls)
-    table = pd.DataFrame.from_dict(
-        rows, orient="index", columns=["runs", "splits", "with_calls", "most_calls"]
-    )
-    table.loc["all"] = table.agg({"splits": "sum", "with_calls": "sum", "most_calls": "max"})
-    return table
+        features, sheet = default_features(DATA / name)
+        sheets = (each for one in conditions for each in _halved(sheet, one, stream(1, name, one)))
+        rows[name] = _false_alarms([pair_table(features, halves) for halves in sheets])
+    return pd.DataFrame(rows).T
 
 
-def _splits(runs: int, rng: np.random.Generator) -> set[tuple[bool, ...]]:
-    """Distinct splits; swapping the halves makes no new one."""
-    drawn = (rng.permutation(runs) % 2 for _ in range(SPLITS))
-    return {tuple(halves == halves[0]) for halves in drawn}
+def _false_alarms(tables: list[pd.DataFrame]) -> dict[str, float]:
+    calls = np.array([(table["q_value"] < 0.05).sum() for table in tables])
+    tested = pd.concat(tables).dropna(subset="p_value")
+    return {
+        "labellings": len(tables),
+        "with_calls": np.count_nonzero(calls),
+        "most_calls": calls.max(),
+        "percent_p<0.05": 100 * (tested["p_value"] < 0.05).mean(),
+        "of_1_or_2_peptides": 100 * (tested["p_value"][tested["peptides"].between(1, 2)] < 0.05).mean(),
+        "percent_p<0.001": 100 * (tested["p_value"] < 0.001).mean(),
+    }
+
+
+def _permuted(sheet: SampleSheet, rng: Generator) -> SampleSheet:
+    labels, batch = np.array(sheet.column("condition")), sheet.batches()
+    labelled = (labels != "") & (np.array(sheet.role) == "study")
+    for code in np.unique(batch):
+        runs = labelled & (batch == code)
+        labels[runs] = rng.permutation(labels[runs])
+    return relabelled(sheet, labels)
+
+
+def _halved(sheet: SampleSheet, condition: str, rng: Generator) -> Iterable[SampleSheet]:
+    """Swapping the halves makes no new split."""
+    runs = np.array(sheet.column("condition")) == condition
+    drawn = (rng.permutation(runs.sum()) % 2 for _ in range(HALVINGS))
+    for first in sorted({tuple(halves == halves[0]) for halves in drawn}):
+        labels = np.full(len(runs), "")
+        labels[runs] = np.where(first, "A", "B")
+        yield relabelled(sheet, labels)

@@ -15,14 +15,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ionweave.biology.differential import Settings as TestSettings
-from ionweave.biology.differential import compare_conditions
+from fits import differences
 from ionweave.features.writing import write_idxml, write_mzml
-from ionweave.latent.blends import unblend
-from ionweave.latent.block import make_block
-from ionweave.latent.calibrate import calibrate
 from ionweave.latent.chain import sample_block
-from ionweave.latent.pool import pool_chains, widen
+from ionweave.latent.pool import join_blocks, pool_chains, widen
 from ionweave.launch.mpi import run_on_ranks
 from ionweave.linking.gather import gather_ions, present_cells
 from ionweave.mcmc.diagnostics import convergence
@@ -36,6 +32,7 @@ from ionweave.peak_shapes.model import Problem
 from ionweave.peak_shapes.options import PRESETS, Options
 from ionweave.peak_shapes.shapes import fitted_heights
 from ionweave.peak_shapes.summary import SCHEDULE, fit_areas, problems, unfitted_areas
+from ionweave.quantify.proteins import prepare_packs
 from ionweave.reproduce.peaks import grid_of, grid_trial
 from ionweave.reproduce.raw_steps import extract_files
 from ionweave.reproduce.settings import describe
@@ -46,8 +43,6 @@ from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 from ionweave.storage import load, save
 from ionweave.study.arrays import Floats
 from ionweave.study.config import default_config
-from ionweave.study.design import build_design
-from ionweave.study.graph import build_graph
 from ionweave.study.ion_table import IonTable, row_means
 from ionweave.study.study import Study
 
@@ -151,13 +146,15 @@ def _score_ions(study: RawStudy, table: IonTable) -> dict[str, float]:
 def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     """The workflow's scaling, drift correction, protein model and test, in this process."""
     settings = default_config(Path())["normalization"] | {"drift": bool(study.recipe.drift_sd) and "auto"}
-    table = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study.table
-    graph, batch, rng = build_graph(table), study.sheet.batches(), stream(1)
-    calibration = calibrate(table.intensity, batch, graph, rng, table.standard_error)
-    block = unblend(make_block(table.intensity, batch, graph, table.standard_error), calibration, rng)
-    chains = [sample_block(block, calibration, Schedule(200, 200, 4), stream(1, k)) for k in range(2)]
-    abundances, evidence = pool_chains(block, calibration, chains)
-    abundances = widen(abundances, graph, table.shared_variance)
+    scaled = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study
+    graph, calibration, packs = prepare_packs(scaled, batch_means=True, seed=1)
+    pooled = []
+    for number, pack in enumerate(packs):
+        streams = (stream(1, "proteins", chain, number) for chain in range(2))
+        chains = [sample_block(pack, calibration, Schedule(200, 200, 4), rng) for rng in streams]
+        pooled.append(pool_chains(pack, chains))
+    abundances, features = join_blocks(pooled)
+    abundances = widen(abundances, graph, scaled.table.shared_variance)
     rows = [
         k
         for k, name in enumerate(abundances.proteins)
@@ -166,16 +163,14 @@ def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     true = [study.proteins.index(abundances.proteins[k]) for k in rows]
     error = _centred(abundances.mean[rows] - study.abundance[true])
     middle = abundances.mean[rows] - error
-    design = build_design(study.sheet, None, None)[0]
-    assert design
-    found = compare_conditions(evidence, design, TestSettings(0.1))
+    found = differences(features, study.sheet).contrasts
     change = study.effect[true, 1] - study.effect[true, 0]
     return {
         "protein error ×100": np.abs(error).mean(),
         "protein coverage %": np.mean(
             (abundances.lower[rows] <= middle) & (middle <= abundances.upper[rows])
         ),
-        "log2fc error ×100": np.nanmean(np.abs(found.log2fc[0, rows] - change)),
+        "log2fc error ×100": np.nanmean(np.abs(found.estimate[0, rows] - change)),
         "log2fc coverage %": np.mean((found.lower[0, rows] <= change) & (change <= found.upper[0, rows])),
     }
 

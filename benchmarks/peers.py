@@ -42,10 +42,6 @@ def peer_result(peer: str, dataset: Path) -> tuple[Path, dict[str, float]]:
     return out, json.loads(cost.read_text())
 
 
-def has_run(peer: str, dataset: Path) -> bool:
-    return _files(peer, dataset)[1].exists()
-
-
 def caller_scores(out: Path) -> dict[str, float]:
     row = pd.read_csv(out, sep="\t", names=["dataset", "peer", *MEASURES])
     return row[MEASURES].iloc[0].to_dict()

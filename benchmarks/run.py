@@ -1,8 +1,9 @@
 """Run the benchmarks named on the command line, or all. Tables go to the terminal and results/benchmarks."""
 
+import shutil
 import sys
 
-from ablation import ablation
+from ablation import ablation, sampler_ablation
 from alignment import (
     alignment_scaling,
     alignment_speed,
@@ -12,6 +13,8 @@ from alignment import (
     withheld_peptides,
 )
 from drift import drift_accuracy, drift_free, drift_nulls, drift_slopes, drift_speed
+from factorial import factorial
+from fits import CACHE
 from hard_cases import hard_cases
 from harness import OUT, SHARED
 from interruption import killed_runs, planning, resumed_chain
@@ -19,10 +22,15 @@ from knockouts import knockouts
 from linking import linking
 from markers import marker_intervals, marker_nulls, planted_markers
 from metaproteins import metaprotein_speed
-from null_splits import null_splits
+from min_change import min_change
+from null_splits import null_splits, permuted_labels
 from peak_shapes import peak_grid, peak_nisv, peak_proteins, peak_speed
+from planted_patients import planted_patients
 from prediction import prediction_accuracy, prediction_nulls, prediction_simulations, prediction_transfer
+from protein_tables import protein_tables
 from reading import reading
+from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
+from replication import replication
 from report import report_speed
 from scores import absolute_amounts, score_speed
 from shared_variation import shared_variation
@@ -36,7 +44,18 @@ BENCHMARKS = {
         accuracy,
         speed,
         scaling,
+        replication,
+        whole_cohort,
+        planted_patients,
+        permuted_labels,
+        factorial,
+        protein_tables,
+        dose_response,
+        absent_proteins,
+        reference_proteins,
+        min_change,
         ablation,
+        sampler_ablation,
         hard_cases,
         null_splits,
         shared_variation,
@@ -81,6 +100,7 @@ if __name__ == "__main__":
         sys.exit(f"{SHARED} has no score.py. Set IONWEAVE_SHARED to the folder with the benchmark data.")
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"No benchmark {', '.join(sorted(unknown))}. Choose from: {', '.join(BENCHMARKS)}.")
+    shutil.rmtree(CACHE, ignore_errors=True)
     OUT.mkdir(parents=True, exist_ok=True)
     for name in sys.argv[1:] or BENCHMARKS:
         table = BENCHMARKS[name]().round(3)

@@ -1,8 +1,9 @@
-"""Scores against known truth, by the score.py that lies beside the data."""
+"""Scores against known truth, by the scripts that lie beside the data."""
 
 import sys
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 import numpy as np
@@ -14,14 +15,20 @@ RATIOS = ["error_ratio", "changed_ratio", "power_ratio", "matrix_ratio"]
 
 
 @cache
-def scorer() -> ModuleType:
+def scorer(script: str = "score") -> ModuleType:
     sys.path.append(str(SHARED))
-    return import_module("score")
+    return import_module(script)
+
+
+def moderated_t(matrix: Path, dataset: Path) -> pd.DataFrame:
+    """The test that every peer's matrix gets, as rows of differential.tsv."""
+    return scorer().moderated_t(scorer().read(matrix), scorer().read(dataset / "samples.tsv"))
 
 
 def listed_peers() -> pd.DataFrame:
-    """The scores in peers.tsv, by set and peer."""
-    return pd.read_csv(DATA / "peers.tsv", sep="\t", index_col=["dataset", "peer"])
+    """The scores in peers.tsv and peers_r.tsv, by set and peer."""
+    tables = (pd.read_csv(DATA / name, sep="\t") for name in ("peers.tsv", "peers_r.tsv"))
+    return pd.concat(tables).set_index(["dataset", "peer"]).sort_index()
 
 
 def known_sets() -> list[str]:
@@ -33,7 +40,8 @@ def with_ratios(scores: pd.DataFrame) -> pd.DataFrame:
     best = listed_peers().groupby("dataset").agg({"error": "min", "changed": "min", "power": "max"})
     best = best.loc[scores["dataset"]].set_axis(scores.index)
     ratios = (scores[best.columns] / best).add_suffix("_ratio")
-    return scores.join(ratios).assign(matrix_ratio=scores["matrix_error"] / best["error"])
+    matrix = scores.reindex(columns=["matrix_error", "matrix_true", "matrix_false"])
+    return scores.assign(**ratios, **matrix, matrix_ratio=matrix["matrix_error"] / best["error"])
 
 
 def pool_sets(scores: pd.DataFrame) -> pd.Series:
