@@ -125,9 +125,12 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert run.rules_run() == set()
     later = {"provenance", "report"}
     for setting, rules in [
-        ("differential.contrasts=[[control, '{drug} $x$ <b>']]", {"test", "gather_scores", "score_pack"}),
+        (
+            "differential.contrasts=[[control, '{drug} $x$ <b>']]",
+            {"test_differences", "gather_scores", "score_pack"},
+        ),
         ("scores.form=poster", {"fit_scores", "score_pack", "gather_scores"}),
-        ("proteins.thin=2", {"sample", "pool", "gather", "diagnostics", "test"}),
+        ("proteins.thin=2", {"sample", "pool", "gather", "diagnostics", "test_differences"}),
     ]:
         settings += ["--set", setting]
         run(*settings)

@@ -15,7 +15,7 @@ groups:
   gather_warps: warps
   link: warps
   gather: summaries
-  test: summaries
+  test_differences: summaries
   score_pack: scores
   gather_scores: scores
   amounts: scores
