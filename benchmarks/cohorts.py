@@ -1,5 +1,6 @@
 """Small studies cut from real cohorts, written as data sets that score.py can read."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +67,15 @@ def froehlich_subset(out: Path, size: int, seed: int) -> Path:
     table[["ion", "proteins", *chosen["sample"]]].to_csv(out / "ions.tsv.gz", sep="\t", index=False)
     chosen.to_csv(out / "samples.tsv", sep="\t", index=False)
     truth[truth["condition"].isin(chosen["condition"])].to_csv(out / "truth.tsv", sep="\t", index=False)
+    return out
+
+
+def one_condition(dataset: Path, condition: str, out: Path) -> Path:
+    """The whole table, with a sheet that names the runs of one condition."""
+    sheet = _read(dataset / "samples.tsv")
+    out.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(dataset / "ions.tsv.gz", out / "ions.tsv.gz")
+    sheet[sheet["condition"] == condition].to_csv(out / "samples.tsv", sep="\t", index=False)
     return out
 
 

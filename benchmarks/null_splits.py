@@ -3,14 +3,14 @@
 The protein stage sees no labels, so one quantification serves every labelling of a set.
 """
 
-from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from cohorts import COVID
-from fits import DEFAULTS, default_features, pair_table, quick_features, relabelled
+from cohorts import COVID, one_condition
+from fits import DEFAULTS, cut, pair_table, quick_features, relabelled
 from harness import DATA
 from ionweave.differential.stage import Settings
 from ionweave.mcmc.streams import stream
@@ -37,12 +37,14 @@ def permuted_labels(settings: Settings = DEFAULTS) -> pd.DataFrame:
 
 
 def null_splits() -> pd.DataFrame:
-    """Random halves of one real condition."""
+    """Random halves of one real condition, which is quantified without the set's other runs."""
     rows = {}
     for name, conditions in CONDITIONS.items():
-        features, sheet = default_features(DATA / name)
-        sheets = (each for one in conditions for each in _halved(sheet, one, stream(1, name, one)))
-        rows[name] = _false_alarms([pair_table(features, halves) for halves in sheets])
+        tables = []
+        for one in conditions:
+            features, sheet = quick_features(cut(f"{name}_{one}", partial(one_condition, DATA / name, one)))
+            tables += [pair_table(features, halves) for halves in _halved(sheet, stream(1, name, one))]
+        rows[name] = _false_alarms(tables)
     return pd.DataFrame(rows).T
 
 
@@ -68,11 +70,8 @@ def _permuted(sheet: SampleSheet, rng: Generator) -> SampleSheet:
     return relabelled(sheet, labels)
 
 
-def _halved(sheet: SampleSheet, condition: str, rng: Generator) -> Iterable[SampleSheet]:
+def _halved(sheet: SampleSheet, rng: Generator) -> list[SampleSheet]:
     """Swapping the halves makes no new split."""
-    runs = np.array(sheet.column("condition")) == condition
-    drawn = (rng.permutation(runs.sum()) % 2 for _ in range(HALVINGS))
-    for first in sorted({tuple(halves == halves[0]) for halves in drawn}):
-        labels = np.full(len(runs), "")
-        labels[runs] = np.where(first, "A", "B")
-        yield relabelled(sheet, labels)
+    drawn = (rng.permutation(len(sheet.runs)) % 2 for _ in range(HALVINGS))
+    distinct = sorted({tuple(halves == halves[0]) for halves in drawn})
+    return [relabelled(sheet, np.where(first, "A", "B")) for first in distinct]
