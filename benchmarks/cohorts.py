@@ -1,5 +1,6 @@
 """Small studies cut from real cohorts, written as data sets that score.py can read."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,9 @@ def _detected(intensity: np.ndarray, values: np.ndarray) -> np.ndarray:
 def froehlich_subset(out: Path, size: int, seed: int) -> Path:
     """`size` people with E. coli at 1:25 and as many at 1:12, its smallest step."""
     sheet = _read(FROEHLICH / "samples.tsv")
-    chosen = sheet[sheet["condition"].isin(["e25", "e12"])].groupby("condition").sample(size, random_state=seed)
+    chosen = (
+        sheet[sheet["condition"].isin(["e25", "e12"])].groupby("condition").sample(size, random_state=seed)
+    )
     table = pd.read_csv(FROEHLICH / "ions.tsv.gz", sep="\t")
     table = table[(table[chosen["sample"]] > 0).any(axis=1)]
     truth = _read(FROEHLICH / "truth.tsv")
@@ -64,6 +67,15 @@ def froehlich_subset(out: Path, size: int, seed: int) -> Path:
     table[["ion", "proteins", *chosen["sample"]]].to_csv(out / "ions.tsv.gz", sep="\t", index=False)
     chosen.to_csv(out / "samples.tsv", sep="\t", index=False)
     truth[truth["condition"].isin(chosen["condition"])].to_csv(out / "truth.tsv", sep="\t", index=False)
+    return out
+
+
+def one_condition(dataset: Path, condition: str, out: Path) -> Path:
+    """The whole table, with a sheet that names the runs of one condition."""
+    sheet = _read(dataset / "samples.tsv")
+    out.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(dataset / "ions.tsv.gz", out / "ions.tsv.gz")
+    sheet[sheet["condition"] == condition].to_csv(out / "samples.tsv", sep="\t", index=False)
     return out
 
 

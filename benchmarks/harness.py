@@ -62,9 +62,12 @@ def _sample(process: psutil.Process, cpu: dict[psutil.Process, float]) -> int:
     return resident
 
 
-def run_ionweave(ions: Path, samples: Path, out: Path, until: str = "differential", *settings: str) -> Cost:
-    """Always from scratch: Snakemake would keep results that older code made."""
-    shutil.rmtree(out, ignore_errors=True)
+def run_ionweave(
+    ions: Path, samples: Path, out: Path, until: str = "differential", *settings: str, afresh: bool = True
+) -> Cost:
+    """From scratch unless told otherwise: Snakemake would keep results that older code made."""
+    if afresh:
+        shutil.rmtree(out, ignore_errors=True)
     files = ["--ions", ions, "--samples", samples, "--out", out, *(f"--set={each}" for each in settings)]
     return measure(
         sys.executable, "-m", "ionweave.cli", "run", *map(str, files), "--until", until, "--cores", "2"
@@ -75,3 +78,9 @@ def run_peer(peer: str, dataset: Path, matrix: Path) -> Cost:
     """`dataset` holds ions.tsv.gz and samples.tsv."""
     python = PEER_PYTHON if peer == "directlfq" else sys.executable
     return measure(python, SHARED / "peers" / "matrices.py", peer, dataset, matrix)
+
+
+def record(out: Path, stage: str, name: str) -> Path:
+    """A file that a stage left in a results folder's cache."""
+    (path,) = out.glob(f"work/{stage}-*/{name}")
+    return path

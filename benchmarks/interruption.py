@@ -13,12 +13,12 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+from ionweave.report.tables.proteins.proteins import write_sheet
 
 from harness import OUT, measure
 from ionweave.mcmc.streams import stream
 from ionweave.project import ROOT
 from ionweave.raw.features.writing import write_idxml, write_mzml
-from ionweave.report.tables.proteins import write_sheet
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 
@@ -58,7 +58,7 @@ def killed_runs() -> pd.DataFrame:
 
 def resumed_chain() -> pd.DataFrame:
     """A chain that outlasts its checkpoint interval is killed half an interval after its first checkpoint."""
-    sheet, log = _raw_study(), FOLDER / "killed" / "logs" / "sample" / "0.0.log"
+    sheet, log = _raw_study(), FOLDER / "killed" / "logs" / "sample_proteins" / "0.0.log"
     long = [
         "--until=proteins",
         "--set=peaks.method=integrate",
@@ -68,7 +68,7 @@ def resumed_chain() -> pd.DataFrame:
     with subprocess.Popen([*_command(sheet, "whole"), *long], stdout=subprocess.DEVNULL):
         command = [*_command(sheet, "killed"), *long]
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
-        while not (FOLDER / "killed" / "work" / "checkpoints" / "0.0.h5").exists():
+        while not any(FOLDER.glob("killed/work/proteins-*/checkpoints/0.0.h5")):
             if process.poll() is not None:
                 raise RuntimeError("The chain ended before its first checkpoint. Raise proteins.thin.")
             time.sleep(0.5)

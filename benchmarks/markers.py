@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.special import expit, ndtr
 
-from harness import DATA, OUT, run_ionweave
+from harness import DATA, OUT, record, run_ionweave
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.grouping import GeneSets, Grouping
@@ -28,6 +28,7 @@ from ionweave.metaproteins.matching import match_chains
 from ionweave.metaproteins.options import Options
 from ionweave.metaproteins.summary import Metaproteins, pool_metaproteins
 from ionweave.normalize.scaling import ScaledStudy
+from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.reproduce.trial import prepare
 from ionweave.storage import load
 
@@ -39,8 +40,8 @@ MODIFIED = 0.15  # of the well-observed peptides that have an N
 def marker_nulls(out: Path | None = None) -> pd.DataFrame:
     """How often p-values are small when there is nothing to find. `out` is a finished run of the cohort."""
     study, out = _cohort(out, "metaproteins")
-    groups, rng = grouping(load(out / "work/metaproteins/found.h5", Metaproteins)), stream(1)
-    found = _random_outcomes(study.sheet, load(out / "work/abundances.h5", Abundances), rng)
+    groups, rng = grouping(load(record(out, "metaproteins", "found.h5"), Metaproteins)), stream(1)
+    found = _random_outcomes(study.sheet, load(record(out, "proteins", "abundances.h5"), Abundances), rng)
     found |= _unrelated_discordance(study.table, groups, rng) | _random_gene_sets(groups, rng)
     rows = {name: (len(p), np.mean(p <= 0.05), np.mean(p <= 0.01)) for name, p in found.items()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=["tests", "under_0.05", "under_0.01"])
@@ -75,7 +76,10 @@ def planted_markers(out: Path | None = None, replicates: int = 3) -> pd.DataFram
 def _cohort(out: Path | None, until: str) -> tuple[Study, Path]:
     if out is None:
         run_ionweave(COHORT / "ions.tsv.gz", COHORT / "samples.tsv", out := OUT / "cohort", until)
-    return load(out / "work/scaled.h5", ScaledStudy).study, out
+    return replace(
+        load(record(out, "normalize", "scaled.h5"), ScaledStudy).study,
+        sheet=read_sheet(COHORT / "samples.tsv")[0],
+    ), out
 
 
 def _random_outcomes(sheet: SampleSheet, abundances: Abundances, rng: Generator) -> dict[str, np.ndarray]:

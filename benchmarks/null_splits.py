@@ -1,48 +1,77 @@
-"""Calls between random halves of one real condition, where there is nothing to find."""
+"""P-values and calls under random labels, where there is nothing to find.
+
+The protein stage sees no labels, so one quantification serves every labelling of a set.
+"""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from ionweave.biology.differential import Settings, compare_conditions
-from ionweave.study.design import build_design
-from ionweave.study.evidence import Evidence
+from numpy.random import Generator
 
-from harness import DATA, OUT, run_ionweave
-from ionweave.data.samples import make_sheet
+from cohorts import COVID, one_condition
+from fits import DEFAULTS, cut, pair_table, quick_features, relabelled
+from harness import DATA
+from ionweave.data.samples import SampleSheet
+from ionweave.differential.stage import Settings
 from ionweave.mcmc.streams import stream
-from ionweave.normalize.scaling import ScaledStudy
-from ionweave.storage import load
+from replication import splits
 
-CONDITIONS = {"shen_ecoli": "abcde", "cptac6": "ABC", "planted_cohort": "AB", "covid_plasma": ["covid"]}
-MOST_RUNS = 24
-SPLITS = 30
+COHORT_PERMUTATIONS = 20
+SPLIT_PERMUTATIONS = 4  # of each split
+CONDITIONS = {"shen_ecoli": "abcde", "cptac6": "ABC", "planted_cohort": "AB"}
+HALVINGS = 20  # drawn of each condition; the distinct ones count
+
+
+def permuted_labels(settings: Settings = DEFAULTS) -> pd.DataFrame:
+    """The labels of covid_plasma, permuted within each batch."""
+    cases = {"all subjects": ([COVID], COHORT_PERMUTATIONS), "10 v 10": (splits(), SPLIT_PERMUTATIONS)}
+    rows = {}
+    for case, (datasets, count) in cases.items():
+        tables = []
+        for dataset in datasets:
+            (features, sheet), rng = quick_features(dataset), stream(1, "permuted", dataset.name)
+            tables += [pair_table(features, _permuted(sheet, rng), settings) for _ in range(count)]
+        rows[case] = _false_alarms(tables)
+    return pd.DataFrame(rows).T
 
 
 def null_splits() -> pd.DataFrame:
-    """The protein stage sees no labels, so one fit of a condition serves all of its splits."""
+    """Random halves of one real condition, which is quantified without the set's other runs."""
     rows = {}
     for name, conditions in CONDITIONS.items():
-        samples = pd.read_csv(DATA / name / "samples.tsv", sep="\t", dtype=str)
-        for condition in conditions:
-            out = OUT / "null"
-            chosen = samples[samples["condition"] == condition].head(MOST_RUNS)
-            chosen.to_csv(OUT / "null_samples.tsv", sep="\t", index=False)
-            run_ionweave(DATA / name / "ions.tsv.gz", OUT / "null_samples.tsv", out, until="proteins")
-            sheet = load(out / "work" / "scaled.h5", ScaledStudy).study.sheet
-            evidence = load(out / "work" / "evidence.h5", Evidence)
-            calls = []
-            for halves in _splits(len(sheet.runs), stream(1, name, condition)):
-                columns = sheet.columns | {"sample": sheet.runs, "condition": [str(half) for half in halves]}
-                if design := build_design(make_sheet(columns), None, None)[0]:
-                    calls.append(int((compare_conditions(evidence, design, Settings()).q_value < 0.05).sum()))
-            rows[f"{name} {condition}"] = len(sheet.runs), len(calls), np.count_nonzero(calls), max(calls)
-    table = pd.DataFrame.from_dict(
-        rows, orient="index", columns=["runs", "splits", "with_calls", "most_calls"]
-    )
-    table.loc["all"] = table.agg({"splits": "sum", "with_calls": "sum", "most_calls": "max"})
-    return table
+        tables = []
+        for one in conditions:
+            features, sheet = quick_features(cut(f"{name}_{one}", partial(one_condition, DATA / name, one)))
+            tables += [pair_table(features, halves) for halves in _halved(sheet, stream(1, name, one))]
+        rows[name] = _false_alarms(tables)
+    return pd.DataFrame(rows).T
 
 
-def _splits(runs: int, rng: np.random.Generator) -> set[tuple[bool, ...]]:
-    """Distinct splits; swapping the halves makes no new one."""
-    drawn = (rng.permutation(runs) % 2 for _ in range(SPLITS))
-    return {tuple(halves == halves[0]) for halves in drawn}
+def _false_alarms(tables: list[pd.DataFrame]) -> dict[str, float]:
+    calls = np.array([(table["q_value"] < 0.05).sum() for table in tables])
+    tested = pd.concat(tables).dropna(subset="p_value")
+    return {
+        "labellings": len(tables),
+        "with_calls": np.count_nonzero(calls),
+        "most_calls": calls.max(),
+        "percent_p<0.05": 100 * (tested["p_value"] < 0.05).mean(),
+        "of_1_or_2_peptides": 100 * (tested["p_value"][tested["peptides"].between(1, 2)] < 0.05).mean(),
+        "percent_p<0.001": 100 * (tested["p_value"] < 0.001).mean(),
+    }
+
+
+def _permuted(sheet: SampleSheet, rng: Generator) -> SampleSheet:
+    labels, batch = np.array(sheet.column("condition")), sheet.batches()
+    labelled = (labels != "") & (np.array(sheet.role) == "study")
+    for code in np.unique(batch):
+        runs = labelled & (batch == code)
+        labels[runs] = rng.permutation(labels[runs])
+    return relabelled(sheet, labels)
+
+
+def _halved(sheet: SampleSheet, rng: Generator) -> list[SampleSheet]:
+    """Swapping the halves makes no new split."""
+    drawn = (rng.permutation(len(sheet.runs)) % 2 for _ in range(HALVINGS))
+    distinct = sorted({tuple(halves == halves[0]) for halves in drawn})
+    return [relabelled(sheet, np.where(first, "A", "B")) for first in distinct]

@@ -14,26 +14,21 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from ionweave.biology.differential import Settings as TestSettings
-from ionweave.biology.differential import compare_conditions
-from ionweave.study.design import build_design
+from ionweave.pipeline.mpi import run_on_ranks
 
+from fits import differences
 from ionweave.data.arrays import Floats
-from ionweave.data.graph import build_graph
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.settings.config import default_config
 from ionweave.data.study import Study
-from ionweave.latent.block import make_block
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.stage import normalize
-from ionweave.pipeline.execution.mpi import run_on_ranks
-from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
-from ionweave.quantify.pool import pool_chains, widen
-from ionweave.quantify.shared.splitting import split_shared_peptides
+from ionweave.quantify.pool import join_blocks, pool_chains, widen
+from ionweave.quantify.proteins import prepare_packs
 from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.raw.linking.gather import gather_ions, present_cells
 from ionweave.raw.peaks.injections import Injections, injections
@@ -151,15 +146,15 @@ def _score_ions(study: RawStudy, table: IonTable) -> dict[str, float]:
 def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     """The workflow's scaling, drift correction, protein model and test, in this process."""
     settings = default_config(Path())["normalization"] | {"drift": bool(study.recipe.drift_sd) and "auto"}
-    table = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study.table
-    graph, batch, rng = build_graph(table), study.sheet.batches(), stream(1)
-    calibration = calibrate(table.intensity, batch, graph, rng, table.standard_error)
-    block = split_shared_peptides(
-        make_block(table.intensity, batch, graph, table.standard_error), calibration, rng
-    )
-    chains = [sample_block(block, calibration, Schedule(200, 200, 4), stream(1, k)) for k in range(2)]
-    abundances, evidence = pool_chains(block, calibration, chains)
-    abundances = widen(abundances, graph, table.shared_variance)
+    scaled = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study
+    graph, calibration, packs = prepare_packs(scaled, batch_means=True, seed=1)
+    pooled = []
+    for number, pack in enumerate(packs):
+        streams = (stream(1, "proteins", chain, number) for chain in range(2))
+        chains = [sample_block(pack, calibration, Schedule(200, 200, 4), rng) for rng in streams]
+        pooled.append(pool_chains(pack, chains))
+    abundances, features = join_blocks(pooled)
+    abundances = widen(abundances, graph, scaled.table.shared_variance)
     rows = [
         k
         for k, name in enumerate(abundances.proteins)
@@ -168,16 +163,14 @@ def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     true = [study.proteins.index(abundances.proteins[k]) for k in rows]
     error = _centred(abundances.mean[rows] - study.abundance[true])
     middle = abundances.mean[rows] - error
-    design = build_design(study.sheet, None, None)[0]
-    assert design
-    found = compare_conditions(evidence, design, TestSettings(0.1))
+    found = differences(features, study.sheet).contrasts
     change = study.effect[true, 1] - study.effect[true, 0]
     return {
         "protein error ×100": np.abs(error).mean(),
         "protein coverage %": np.mean(
             (abundances.lower[rows] <= middle) & (middle <= abundances.upper[rows])
         ),
-        "log2fc error ×100": np.nanmean(np.abs(found.log2fc[0, rows] - change)),
+        "log2fc error ×100": np.nanmean(np.abs(found.estimate[0, rows] - change)),
         "log2fc coverage %": np.mean((found.lower[0, rows] <= change) & (change <= found.upper[0, rows])),
     }
 

@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+from ionweave.report.tables.proteins.proteins import write_plain_table, write_sheet
 
 from harness import DATA, OUT, Cost, measure, run_ionweave
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 from peers import CALLERS, peer_command
 
@@ -60,3 +60,16 @@ def _write_study(folder: Path, recipe: Recipe) -> int:
     write_plain_table(folder / "ions.tsv", study.table)
     write_sheet(folder / "samples.tsv", study.sheet)
     return len(study.table.ions)
+
+
+def new_question() -> pd.DataFrame:
+    """Seconds of a first run, and of the next after the sheet gains a covariate, by where both stop."""
+    dataset, out, rows = DATA / TIMED_SET, OUT / "new_question", {}
+    sheet, path = pd.read_csv(dataset / "samples.tsv", sep="\t"), OUT / "new_question.tsv"
+    for until in ("differential", "report"):
+        sheet.to_csv(path, sep="\t", index=False)
+        first = run_ionweave(dataset / "ions.tsv.gz", path, out, until).seconds
+        sheet.assign(age=sheet.index * 7 % 11).to_csv(path, sep="\t", index=False)
+        again = run_ionweave(dataset / "ions.tsv.gz", path, out, until, afresh=False).seconds
+        rows[until] = {"first": first, "again": again, "ratio": again / first}
+    return pd.DataFrame(rows).T

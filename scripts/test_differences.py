@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ionweave.data.features import Features
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.annotation import annotate
-from ionweave.differential.design import configured_design
+from ionweave.differential.design.build import configured_design
 from ionweave.differential.stage import configured_settings, find_differences
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job

@@ -10,7 +10,7 @@ from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.differences import Differences, Effects
 from ionweave.data.settings.config import resolve_config
 from ionweave.data.study import Study
-from ionweave.differential.contrasts import condition_pairs
+from ionweave.differential.design.contrasts import condition_pairs
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.normalize.scaling import ScaledStudy

@@ -10,7 +10,7 @@ from ionweave.data.features import plain_features
 from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import make_sheet
 from ionweave.data.study import Study
-from ionweave.differential.design import build_design
+from ionweave.differential.design.build import build_design
 from ionweave.differential.stage import Settings, find_differences
 from ionweave.mcmc.driver import Schedule
 from ionweave.normalize.scaling import scale_study

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ionweave.data.settings.config import default_config
-from ionweave.differential.design import build_design
+from ionweave.differential.design.build import build_design
 from ionweave.readers.load import load_study
 from ionweave.readers.sheets.raw_files import by_fraction, find_raw_runs
 from ionweave.readers.sheets.sample_sheet import read_sheet

@@ -15,7 +15,7 @@ curve_sources = []
 curve_source = lambda wildcards: {}
 
 
-include: "rules/alignment.smk"
+include: "rules/raw/alignment.smk"
 
 
 rule report_curves:
@@ -23,7 +23,7 @@ rule report_curves:
         prepared=of_fractions("prepared"),
         alignment=of_fractions("alignment"),
         registered=of_fractions("registered"),
-        convergence=WORK["alignment"] + "/convergence.h5",
+        convergence=WORK.path("alignment", "convergence.h5"),
     output:
         **WORK.results("report"),
     log:

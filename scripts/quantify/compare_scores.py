@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ionweave.data.results.scores import Scores
-from ionweave.differential.contrasts import condition_pairs
+from ionweave.differential.design.contrasts import condition_pairs
 from ionweave.pipeline.job import Job
 from ionweave.quantify.scores.differences import score_difference
 from ionweave.report.tables.scores import write_score_differences

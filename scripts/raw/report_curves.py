@@ -25,5 +25,5 @@ with Job(snakemake) as job:
     warnings = load(files.prepared[0], Prepared).warnings
     warnings += alignment_warnings(dict(zip(alignment.runs, alignment.flags, strict=True)))
     section = alignment_section([alignment], [registered], "")
-    page = render("curves.html", config, {"alignment": convergence}, warnings, alignment=section)
+    page = render("raw/curves.html", config, {"alignment": convergence}, warnings, alignment=section)
     out.page.write_text(page, encoding="utf-8")

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from ionweave.data.errors import InputError
 from ionweave.data.samples import make_sheet
-from ionweave.differential.design import build_design
+from ionweave.differential.design.build import build_design
 
 
 def build(condition, formula=None, contrasts=None, named=None, **columns):

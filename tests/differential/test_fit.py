@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from ionweave.data.samples import indicators
 from ionweave.differential import fit
-from ionweave.differential.design import build_design
+from ionweave.differential.design.build import build_design
 from ionweave.differential.model import Settings, fit_model
 from studies import differences_of, features_of, sheet_of
 

@@ -1,11 +1,11 @@
 rule test_differences:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
-        graph=WORK["proteins"] + "/graph.h5",
-        features=WORK["proteins"] + "/features.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        graph=WORK.path("proteins", "graph.h5"),
+        features=WORK.path("proteins", "features.h5"),
     output:
         **WORK.results("differential"),
-        differences=WORK["differential"] + "/differences.h5",
+        differences=WORK.path("differential", "differences.h5"),
     log:
         "logs/test_differences.log",
     conda:

@@ -1,14 +1,14 @@
 rule find_markers:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
-        graph=WORK["proteins"] + "/graph.h5",
-        proteins="posterior/proteins.h5" if PLAN.peptides else WORK["proteins"] + "/abundances.h5",
-        metaproteins=if_made("metaproteins", WORK["metaproteins"] + "/found.h5"),
-        discordance=if_made("metaproteins", WORK["metaproteins"] + "/discordance.h5"),
+        scaled=WORK.path("normalize", "scaled.h5"),
+        graph=WORK.path("proteins", "graph.h5"),
+        proteins="posterior/proteins.h5" if PLAN.peptides else WORK.path("proteins", "abundances.h5"),
+        metaproteins=if_made("metaproteins", WORK.path("metaproteins", "found.h5")),
+        discordance=if_made("metaproteins", WORK.path("metaproteins", "discordance.h5")),
         metaprotein_draws=if_made("metaproteins", "posterior/metaproteins.h5"),
     output:
         **WORK.results("markers"),
-        markers=WORK["markers"] + "/markers.h5",
+        markers=WORK.path("markers", "markers.h5"),
     log:
         "logs/find_markers.log",
     conda:
@@ -25,12 +25,12 @@ rule find_markers:
 
 rule find_gene_sets:
     input:
-        study=WORK["read"] + "/study.h5",
-        graph=WORK["calibration"] + "/graph.h5",
-        metaproteins=WORK["metaproteins"] + "/found.h5",
+        study=WORK.path("read", "study.h5"),
+        graph=WORK.path("calibration", "graph.h5"),
+        metaproteins=WORK.path("metaproteins", "found.h5"),
     output:
         **WORK.results("gene_sets"),
-        enrichment=WORK["gene_sets"] + "/enrichment.h5",
+        enrichment=WORK.path("gene_sets", "enrichment.h5"),
     log:
         "logs/find_gene_sets.log",
     conda:

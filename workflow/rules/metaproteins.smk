@@ -1,9 +1,9 @@
 rule seed_metaproteins:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
-        calibration=WORK["calibration"] + "/calibration.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
     output:
-        problem=WORK["metaproteins"] + "/problem.h5",
+        problem=WORK.path("metaproteins", "problem.h5"),
     log:
         "logs/seed_metaproteins.log",
     conda:
@@ -19,9 +19,9 @@ rule seed_metaproteins:
 
 rule sample_metaproteins:
     input:
-        problem=WORK["metaproteins"] + "/problem.h5",
+        problem=WORK.path("metaproteins", "problem.h5"),
     output:
-        chain=temp(WORK["metaproteins"] + "/chain.{chain,[0-9]+}.h5"),
+        chain=temp(WORK.path("metaproteins", "chain.{chain,[0-9]+}.h5")),
     log:
         "logs/sample_metaproteins/{chain}.log",
     priority: 1  # the longest jobs start first
@@ -40,16 +40,16 @@ rule sample_metaproteins:
 
 rule gather_metaproteins:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
-        problem=WORK["metaproteins"] + "/problem.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        problem=WORK.path("metaproteins", "problem.h5"),
         chains=expand(
-            WORK["metaproteins"] + "/chain.{chain}.h5", chain=range(config["metaproteins"]["chains"])
+            WORK.path("metaproteins", "chain.{chain}.h5"), chain=range(config["metaproteins"]["chains"])
         ),
     output:
         **WORK.results("metaproteins"),
-        found=WORK["metaproteins"] + "/found.h5",
-        convergence=WORK["metaproteins"] + "/convergence.h5",
-        discordance=WORK["metaproteins"] + "/discordance.h5",
+        found=WORK.path("metaproteins", "found.h5"),
+        convergence=WORK.path("metaproteins", "convergence.h5"),
+        discordance=WORK.path("metaproteins", "discordance.h5"),
     log:
         "logs/gather_metaproteins.log",
     conda:

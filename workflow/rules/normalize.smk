@@ -1,10 +1,10 @@
 rule scale_runs:
     input:
-        study=WORK["read"] + "/study.h5",
+        study=WORK.path("read", "study.h5"),
     output:
         **WORK.results("normalize"),
-        scaled=WORK["normalize"] + "/scaled.h5",
-        normalization=WORK["normalize"] + "/normalization.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        normalization=WORK.path("normalize", "normalization.h5"),
     log:
         "logs/scale_runs.log",
     conda:

@@ -19,7 +19,7 @@ def setting(*keys):
 
 
 def of_fractions(name):
-    return expand(WORK["alignment"] + "/{fraction}/{name}.h5", fraction=range(FRACTIONS), name=name)
+    return expand(WORK.path("alignment", "{fraction}/{name}.h5"), fraction=range(FRACTIONS), name=name)
 
 
 def with_directories(outputs, *names):

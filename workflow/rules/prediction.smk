@@ -1,10 +1,10 @@
 # From the study as it was read: drift correction has looked at the conditions.
 rule predict_outcome:
     input:
-        study=WORK["read"] + "/study.h5",
+        study=WORK.path("read", "study.h5"),
     output:
         **WORK.results("prediction"),
-        prediction=WORK["prediction"] + "/prediction.h5",
+        prediction=WORK.path("prediction", "prediction.h5"),
     log:
         "logs/predict_outcome.log",
     conda:

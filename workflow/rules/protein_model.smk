@@ -1,12 +1,12 @@
 # A checkpoint, because the number of packs follows from the data (and never from the number of cores).
 checkpoint calibrate_proteins:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
     output:
-        packs=directory(WORK["calibration"] + "/packs"),
-        graph=WORK["calibration"] + "/graph.h5",
-        calibration=WORK["calibration"] + "/calibration.h5",
-        annotated=WORK["calibration"] + "/annotated.json",
+        packs=directory(WORK.path("calibration", "packs")),
+        graph=WORK.path("calibration", "graph.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
+        annotated=WORK.path("calibration", "annotated.json"),
     log:
         "logs/calibrate_proteins.log",
     conda:
@@ -22,10 +22,10 @@ checkpoint calibrate_proteins:
 
 rule sample_proteins:
     input:
-        pack=WORK["calibration"] + "/packs/{pack}.h5",
-        calibration=WORK["calibration"] + "/calibration.h5",
+        pack=WORK.path("calibration", "packs/{pack}.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
     output:
-        chain=temp(WORK["proteins"] + "/chains/{pack,[0-9]+}.{chain,[0-9]+}.h5"),
+        chain=temp(WORK.path("proteins", "chains/{pack,[0-9]+}.{chain,[0-9]+}.h5")),
     log:
         "logs/sample_proteins/{pack}.{chain}.log",
     conda:
@@ -41,14 +41,14 @@ rule sample_proteins:
 
 rule pool_proteins:
     input:
-        pack=WORK["calibration"] + "/packs/{pack}.h5",
+        pack=WORK.path("calibration", "packs/{pack}.h5"),
         chains=expand(
-            WORK["proteins"] + "/chains/{{pack}}.{chain}.h5", chain=range(config["proteins"]["chains"])
+            WORK.path("proteins", "chains/{{pack}}.{chain}.h5"), chain=range(config["proteins"]["chains"])
         ),
-        graph=WORK["calibration"] + "/graph.h5",
-        calibration=WORK["calibration"] + "/calibration.h5",
+        graph=WORK.path("calibration", "graph.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
     output:
-        pooled=temp(WORK["proteins"] + "/pooled/{pack,[0-9]+}.h5"),
+        pooled=temp(WORK.path("proteins", "pooled/{pack,[0-9]+}.h5")),
     log:
         "logs/pool_proteins/{pack}.log",
     priority: POOL_PRIORITY
@@ -66,17 +66,17 @@ rule pool_proteins:
 rule gather_proteins:
     input:
         pooled=lambda wildcards: expand(
-            WORK["proteins"] + "/pooled/{pack}.h5", pack=packs(checkpoints.calibrate_proteins)
+            WORK.path("proteins", "pooled/{pack}.h5"), pack=packs(checkpoints.calibrate_proteins)
         ),
-        scaled=WORK["normalize"] + "/scaled.h5",
-        graph=WORK["calibration"] + "/graph.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        graph=WORK.path("calibration", "graph.h5"),
     output:
         **WORK.results("proteins"),
-        graph=WORK["proteins"] + "/graph.h5",
-        abundances=WORK["proteins"] + "/abundances.h5",
-        features=WORK["proteins"] + "/features.h5",
-        convergence=WORK["proteins"] + "/convergence.h5",
-        worst=WORK["proteins"] + "/worst.h5",
+        graph=WORK.path("proteins", "graph.h5"),
+        abundances=WORK.path("proteins", "abundances.h5"),
+        features=WORK.path("proteins", "features.h5"),
+        convergence=WORK.path("proteins", "convergence.h5"),
+        worst=WORK.path("proteins", "worst.h5"),
     log:
         "logs/gather_proteins.log",
     conda:

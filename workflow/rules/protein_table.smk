@@ -1,11 +1,11 @@
 rule take_proteins:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
     output:
         **WORK.results("proteins"),
-        graph=WORK["proteins"] + "/graph.h5",
-        abundances=WORK["proteins"] + "/abundances.h5",
-        features=WORK["proteins"] + "/features.h5",
+        graph=WORK.path("proteins", "graph.h5"),
+        abundances=WORK.path("proteins", "abundances.h5"),
+        features=WORK.path("proteins", "features.h5"),
     log:
         "logs/take_proteins.log",
     conda:

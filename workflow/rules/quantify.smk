@@ -3,9 +3,9 @@ include: "protein_model.smk" if PLAN.peptides else "protein_table.smk"
 
 rule export_proteins:
     input:
-        graph=WORK["proteins"] + "/graph.h5",
-        abundances=WORK["proteins"] + "/abundances.h5",
-        worst=[WORK["proteins"] + "/worst.h5"] if PLAN.peptides else [],
+        graph=WORK.path("proteins", "graph.h5"),
+        abundances=WORK.path("proteins", "abundances.h5"),
+        worst=[WORK.path("proteins", "worst.h5")] if PLAN.peptides else [],
     output:
         **WORK.results("exports"),
     log:

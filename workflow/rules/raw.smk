@@ -1,9 +1,9 @@
 # From mzML to each run's peaks. The user's files are params: Snakemake would take braces in them for wildcards.
 
 
-include: "raw_runs.smk"
-include: "alignment.smk"
-include: "peaks.smk"
+include: "raw/runs.smk"
+include: "raw/alignment.smk"
+include: "raw/peaks.smk"
 
 
 wildcard_constraints:
@@ -12,7 +12,7 @@ wildcard_constraints:
 
 rule choose_preset:
     output:
-        preset=WORK["scan"] + "/preset.txt",
+        preset=WORK.path("scan", "preset.txt"),
     log:
         "logs/choose_preset.log",
     conda:
@@ -31,9 +31,9 @@ rule scan_run:
     input:
         preset=CHOSEN_PRESET,
     output:
-        run=WORK["scan"] + "/runs/{run}.h5",
-        peaks=WORK["scan"] + "/runs/{run}.peaks.h5",
-        files=WORK["scan"] + "/runs/{run}.json",
+        run=WORK.path("scan", "runs/{run}.h5"),
+        peaks=WORK.path("scan", "runs/{run}.peaks.h5"),
+        files=WORK.path("scan", "runs/{run}.json"),
     log:
         "logs/scan_run/{run}.log",
     group:
@@ -54,9 +54,9 @@ rule scan_run:
 rule link_features:
     input:
         runs=curve_sources,
-        alignment=WORK["alignment"] + "/{fraction}/alignment.h5",
+        alignment=WORK.path("alignment", "{fraction}/alignment.h5"),
     output:
-        targets=WORK["alignment"] + "/{fraction,[0-9]+}/targets.h5",
+        targets=WORK.path("alignment", "{fraction,[0-9]+}/targets.h5"),
     log:
         "logs/link_features/{fraction}.log",
     conda:
@@ -72,13 +72,13 @@ rule link_features:
 
 rule extract_run:
     input:
-        run=WORK["scan"] + "/runs/{run}.h5",
-        peaks=WORK["scan"] + "/runs/{run}.peaks.h5",
+        run=WORK.path("scan", "runs/{run}.h5"),
+        peaks=WORK.path("scan", "runs/{run}.peaks.h5"),
         alignment=lambda wildcards: of_fractions("alignment")[PLACE[wildcards.run][0]],
         targets=lambda wildcards: of_fractions("targets")[PLACE[wildcards.run][0]],
     output:
-        chromatograms=WORK["alignment"] + "/chromatograms/{run}.h5",
-        peaks=WORK["alignment"] + "/peaks/{run}.h5",
+        chromatograms=WORK.path("alignment", "chromatograms/{run}.h5"),
+        peaks=WORK.path("alignment", "peaks/{run}.h5"),
     log:
         "logs/extract_run/{run}.log",
     group:

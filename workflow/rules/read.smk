@@ -1,1 +1,1 @@
-include: "linked_ions.smk" if PLAN.raw else "table.smk"
+include: "raw/linked_ions.smk" if PLAN.raw else "table.smk"

@@ -1,9 +1,9 @@
 rule tabulate_diagnostics:
     input:
-        alignment=if_made("alignment", WORK["alignment"] + "/convergence.h5"),
-        peaks=if_made("peaks", WORK["peaks"] + "/convergence.h5"),
-        proteins=[WORK["proteins"] + "/convergence.h5"],
-        metaproteins=if_made("metaproteins", WORK["metaproteins"] + "/convergence.h5"),
+        alignment=if_made("alignment", WORK.path("alignment", "convergence.h5")),
+        peaks=if_made("peaks", WORK.path("peaks", "convergence.h5")),
+        proteins=[WORK.path("proteins", "convergence.h5")],
+        metaproteins=if_made("metaproteins", WORK.path("metaproteins", "convergence.h5")),
     output:
         **WORK.results("diagnostics"),
     log:
@@ -23,12 +23,12 @@ rule tabulate_diagnostics:
 rule write_report:
     input:
         unpack(lambda wildcards: WORK.shown(settled_plan())),
-        account=if_made("alignment", WORK["read"] + "/raw_account.h5"),
+        account=if_made("alignment", WORK.path("read", "raw_account.h5")),
         alignments=of_fractions("alignment") if PLAN.raw else [],
         registered=of_fractions("registered") if PLAN.raw else [],
-        alignment_convergence=if_made("alignment", WORK["alignment"] + "/convergence.h5"),
-        peak_fits=if_made("peaks", WORK["peaks"] + "/fits.h5"),
-        peak_convergence=if_made("peaks", WORK["peaks"] + "/convergence.h5"),
+        alignment_convergence=if_made("alignment", WORK.path("alignment", "convergence.h5")),
+        peak_fits=if_made("peaks", WORK.path("peaks", "fits.h5")),
+        peak_convergence=if_made("peaks", WORK.path("peaks", "convergence.h5")),
     output:
         **WORK.results("report"),
     log:

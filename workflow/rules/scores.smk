@@ -1,11 +1,11 @@
 # A checkpoint, like `calibrate_proteins`: the number of packs follows from the data.
 checkpoint fit_scores:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
     output:
-        packs=directory(WORK["scores"] + "/packs"),
-        graph=WORK["scores"] + "/graph.h5",
-        fit=WORK["scores"] + "/fit.h5",
+        packs=directory(WORK.path("scores", "packs")),
+        graph=WORK.path("scores", "graph.h5"),
+        fit=WORK.path("scores", "fit.h5"),
     log:
         "logs/fit_scores.log",
     conda:
@@ -21,10 +21,10 @@ checkpoint fit_scores:
 
 rule score_pack:
     input:
-        pack=WORK["scores"] + "/packs/{pack}.h5",
-        fit=WORK["scores"] + "/fit.h5",
+        pack=WORK.path("scores", "packs/{pack}.h5"),
+        fit=WORK.path("scores", "fit.h5"),
     output:
-        scores=temp(WORK["scores"] + "/scored.{pack,[0-9]+}.h5"),
+        scores=temp(WORK.path("scores", "scored.{pack,[0-9]+}.h5")),
     log:
         "logs/score_pack/{pack}.log",
     conda:
@@ -41,14 +41,14 @@ rule score_pack:
 rule gather_scores:
     input:
         packs=lambda wildcards: expand(
-            WORK["scores"] + "/scored.{pack}.h5", pack=packs(checkpoints.fit_scores)
+            WORK.path("scores", "scored.{pack}.h5"), pack=packs(checkpoints.fit_scores)
         ),
-        scaled=WORK["normalize"] + "/scaled.h5",
-        graph=WORK["scores"] + "/graph.h5",
-        fit=WORK["scores"] + "/fit.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        graph=WORK.path("scores", "graph.h5"),
+        fit=WORK.path("scores", "fit.h5"),
     output:
         **WORK.results("scores"),
-        scores=WORK["scores"] + "/scores.h5",
+        scores=WORK.path("scores", "scores.h5"),
     log:
         "logs/gather_scores.log",
     conda:
@@ -64,7 +64,7 @@ rule gather_scores:
 
 rule compare_scores:
     input:
-        scores=WORK["scores"] + "/scores.h5",
+        scores=WORK.path("scores", "scores.h5"),
     output:
         **WORK.results("score_differences"),
     log:
@@ -82,12 +82,12 @@ rule compare_scores:
 
 rule calibrate_amounts:
     input:
-        scaled=WORK["normalize"] + "/scaled.h5",
-        graph=WORK["scores"] + "/graph.h5",
-        scores=WORK["scores"] + "/scores.h5",
+        scaled=WORK.path("normalize", "scaled.h5"),
+        graph=WORK.path("scores", "graph.h5"),
+        scores=WORK.path("scores", "scores.h5"),
     output:
         **WORK.results("amounts"),
-        amounts=WORK["amounts"] + "/amounts.h5",
+        amounts=WORK.path("amounts", "amounts.h5"),
     log:
         "logs/calibrate_amounts.log",
     conda:

@@ -2,7 +2,7 @@
 rule read_study:
     output:
         **WORK.results("read"),
-        study=WORK["read"] + "/study.h5",
+        study=WORK.path("read", "study.h5"),
     log:
         "logs/read_study.log",
     conda:

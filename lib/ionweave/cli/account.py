@@ -3,7 +3,7 @@
 from ionweave.data.names import counted, listing
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
-from ionweave.differential.design import Design
+from ionweave.differential.design.build import Design
 from ionweave.pipeline.plan import Plan
 from ionweave.pipeline.stages import stops
 

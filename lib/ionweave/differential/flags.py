@@ -7,7 +7,7 @@ import numpy as np
 from ionweave.data.arrays import Integers
 from ionweave.data.features import Features
 from ionweave.data.results.differences import FLAGS, Effects
-from ionweave.differential.design import Design
+from ionweave.differential.design.build import Design
 
 _UNTESTED = [FLAGS.index("not_observed"), FLAGS.index("explained_by_others")]
 

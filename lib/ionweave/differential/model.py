@@ -17,7 +17,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
 from ionweave.differential.absence import absence_weight
 from ionweave.differential.centre import recentre
-from ionweave.differential.design import Design
+from ionweave.differential.design.build import Design
 from ionweave.differential.disagreement import Disagreement, measure_disagreement
 from ionweave.differential.factors import adjust_for_factors, find_factors
 from ionweave.differential.fit import Fit, fit_features

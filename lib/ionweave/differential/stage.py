@@ -16,7 +16,7 @@ from scipy.linalg import helmert
 from ionweave.data.features import Features
 from ionweave.data.results.differences import Differences, Effects
 from ionweave.differential.calls import estimated, only_tested
-from ionweave.differential.design import Design, Question
+from ionweave.differential.design.build import Design, Question
 from ionweave.differential.flags import feature_flags, pair_flags, samples_observed, with_flags
 from ionweave.differential.model import Model, Settings, fit_model
 from ionweave.differential.shrink import shrink

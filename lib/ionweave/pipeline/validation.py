@@ -11,8 +11,8 @@ from ionweave.data.outcome import read_outcome
 from ionweave.data.samples import SampleSheet
 from ionweave.data.settings.config import input_files
 from ionweave.data.study import Study
-from ionweave.differential.design import Design, configured_design
-from ionweave.differential.terms import BATCH
+from ionweave.differential.design.build import Design, configured_design
+from ionweave.differential.design.terms import BATCH
 from ionweave.markers.cohort import marker_outcome
 from ionweave.metaproteins.options import choose_options, is_enabled
 from ionweave.normalize.drift.sequence import order_warnings

@@ -52,13 +52,16 @@ class Workspace:
         """A stage's folder, relative to the results folder."""
         return self._folders[name]
 
+    def path(self, name: str, record: str) -> str:
+        return f"{self[name]}/{record}"
+
     def job(self, name: str) -> str:
         """The file that tells a stage's jobs what they may read."""
-        return f"{self[name]}/{JOB_FILE}"
+        return self.path(name, JOB_FILE)
 
     def results(self, name: str) -> dict[str, str]:
         """A rule's named outputs. The receipt comes last, so that Snakemake removes it last."""
-        return holding(self.stage(name).results, self.plan) | {"receipt": f"{self[name]}/{RECEIPT_FILE}"}
+        return holding(self.stage(name).results, self.plan) | {"receipt": self.path(name, RECEIPT_FILE)}
 
     def targets(self, plan: Plan) -> list[str]:
         """A receipt is absent if its results came from anything else, whatever their times say."""
@@ -68,7 +71,7 @@ class Workspace:
     def shown(self, plan: Plan) -> dict[str, str]:
         """The report's records, by their fields."""
         return {
-            field: f"{self[stage.name]}/{record}"
+            field: self.path(stage.name, record)
             for stage in wanted(plan, self.stages)
             for field, record in holding(stage.shows, plan).items()
         }

@@ -8,7 +8,7 @@ import numpy as np
 from ionweave.data.graph import needed_proteins
 from ionweave.data.names import listing
 from ionweave.data.outcome import read_outcome
-from ionweave.differential.design import configured_design
+from ionweave.differential.design.build import configured_design
 from ionweave.differential.stage import configured_settings
 from ionweave.markers.cohort import why_no_markers
 from ionweave.metaproteins.options import choose_options

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ionweave.data.errors import InputError
-from ionweave.differential.design import build_design
+from ionweave.differential.design.build import build_design
 from ionweave.readers.sheets.raw_files import find_raw_runs
 from ionweave.readers.sheets.sample_sheet import read_sheet
 from workbooks import workbook

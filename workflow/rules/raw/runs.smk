@@ -12,7 +12,7 @@ PLACE = {
     for fraction, runs in enumerate(MEMBERS)
     for index, run in enumerate(runs)
 }
-CHOSEN_PRESET = [WORK["scan"] + "/preset.txt"] if WORK.preset() == "auto" else []
+CHOSEN_PRESET = [WORK.path("scan", "preset.txt")] if WORK.preset() == "auto" else []
 
 BUNDLE = dict(zip(RUN, bundles(files[0]["bytes"] for files in WORK.raw_stamps)))
 # Snakemake applies a profile's group-components more than once, so only a group's name bounds its size.

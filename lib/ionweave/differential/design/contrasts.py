@@ -8,8 +8,8 @@ import numpy as np
 from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing, suggestion
-from ionweave.differential.matrix import Matrix
-from ionweave.differential.variables import Categories
+from ionweave.differential.design.matrix import Matrix
+from ionweave.differential.design.variables import Categories
 
 MOST_CONDITIONS_FOR_ALL_PAIRS = 10
 _LEVEL = re.compile(r"`([^`]*)`|([\w.]+)\[([^\]]*)\]|([\w.]+)")

@@ -9,10 +9,10 @@ from ionweave.data.covariates import stray_text, unusable
 from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing, natural_key
 from ionweave.data.samples import KNOWN_COLUMNS, codes
-from ionweave.differential.estimability import Reach, find_reach
-from ionweave.differential.formula import SUBJECT, Formula, Term, write_term
-from ionweave.differential.matrix import design_matrix
-from ionweave.differential.variables import Categories, Sheet, Variable, variable
+from ionweave.differential.design.estimability import Reach, find_reach
+from ionweave.differential.design.formula import SUBJECT, Formula, Term, write_term
+from ionweave.differential.design.matrix import design_matrix
+from ionweave.differential.design.variables import Categories, Sheet, Variable, variable
 
 CONDITION: Term = ("condition",)
 BATCH: Term = ("batch",)

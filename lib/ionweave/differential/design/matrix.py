@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 
 from ionweave.data.arrays import Floats
-from ionweave.differential.formula import Term
-from ionweave.differential.variables import Categories, Variable
+from ionweave.differential.design.formula import Term
+from ionweave.differential.design.variables import Categories, Variable
 
 
 @dataclass(frozen=True)

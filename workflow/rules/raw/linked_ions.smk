@@ -2,18 +2,18 @@ rule gather_ions:
     input:
         preset=CHOSEN_PRESET,
         runs=scans("h5"),
-        peaks=expand(WORK["alignment"] + "/peaks/{run}.h5", run=RUN),
+        peaks=expand(WORK.path("alignment", "peaks/{run}.h5"), run=RUN),
         targets=of_fractions("targets"),
         alignments=of_fractions("alignment"),
         areas=PEAK_AREAS,
     output:
         **WORK.results("read"),
-        study=WORK["read"] + "/study.h5",
-        account=WORK["read"] + "/raw_account.h5",
+        study=WORK.path("read", "study.h5"),
+        account=WORK.path("read", "raw_account.h5"),
     log:
         "logs/gather_ions.log",
     conda:
-        "../../envs/ionweave.yaml"
+        "../../../envs/ionweave.yaml"
     resources:
         mem_mb=memory(1000, 3),
         runtime=minutes(),
@@ -22,4 +22,4 @@ rule gather_ions:
         preset=WORK.preset(),
         samples=setting("samples"),
     script:
-        "../../scripts/raw/gather_ions.py"
+        "../../../scripts/raw/gather_ions.py"

@@ -13,8 +13,8 @@ import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.names import listing
-from ionweave.differential.formula import Term, write_term
-from ionweave.differential.matrix import Matrix
+from ionweave.differential.design.formula import Term, write_term
+from ionweave.differential.design.matrix import Matrix
 
 TOLERANCE = 1e-7  # every column is of order 1
 

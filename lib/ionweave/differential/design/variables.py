@@ -16,7 +16,7 @@ from ionweave.data.covariates import is_numeric
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing
 from ionweave.data.samples import reference_first
-from ionweave.differential.formula import Expression, find_column
+from ionweave.differential.design.formula import Expression, find_column
 
 _ARITHMETIC = {
     ast.Add: np.add,
