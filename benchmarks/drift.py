@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from ionweave.report.tables.proteins.proteins import write_ions
 from scipy.stats import ttest_ind
 
 from harness import DATA, OUT, PEER_PYTHON, SHARED, run_ionweave
@@ -22,6 +21,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.normalize.measures import cv, median
 from ionweave.normalize.stage import normalize
 from ionweave.readers.load import load_study
+from ionweave.report.tables.proteins import write_ions
 from ionweave.simulate.drift import Recipe, simulate_drift
 from spike_ins import score
 

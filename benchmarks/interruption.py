@@ -13,12 +13,12 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
-from ionweave.report.tables.proteins.proteins import write_sheet
 
 from harness import OUT, measure
 from ionweave.mcmc.streams import stream
 from ionweave.project import ROOT
 from ionweave.raw.features.writing import write_idxml, write_mzml
+from ionweave.report.tables.proteins import write_sheet
 from ionweave.simulate.scans import Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
 

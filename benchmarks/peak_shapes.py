@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from ionweave.pipeline.mpi import run_on_ranks
 
 from fits import differences
 from ionweave.data.arrays import Floats
@@ -26,6 +25,7 @@ from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.stage import normalize
+from ionweave.pipeline.execution.mpi import run_on_ranks
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.pool import join_blocks, pool_chains, widen
 from ionweave.quantify.proteins import prepare_packs

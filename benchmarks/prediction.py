@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from ionweave.report.tables.proteins.proteins import write_plain_table, write_sheet
 
 from harness import DATA, OUT, PEER_PYTHON, run_peer
 from ionweave.data.samples import make_sheet
@@ -19,6 +18,7 @@ from ionweave.prediction.record import Prediction
 from ionweave.prediction.stage import predict_outcome
 from ionweave.prediction.transfer import apply_model, cover
 from ionweave.readers.load import load_study
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.cohorts import Laboratory, make_population, simulate_cohort
 
 COHORT = DATA / "covid_plasma"

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from ionweave.report.tables.proteins.proteins import write_plain_table, write_sheet
 
 from harness import OUT, run_ionweave, run_peer
 from ionweave.mcmc.streams import stream
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, Simulation, simulate_study
 
 RECIPES = {

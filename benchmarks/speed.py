@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
-from ionweave.report.tables.proteins.proteins import write_plain_table, write_sheet
 
 from harness import DATA, OUT, Cost, measure, run_ionweave
 from ionweave.mcmc.streams import stream
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 from peers import CALLERS, peer_command
 
