@@ -148,3 +148,17 @@ def test_an_accession_has_the_genes_that_all_its_rows_name_unless_the_fasta_file
     assert load(table).genes == {"P1": "A", "P2": "B"}
     fasta = ">sp|P1|X_HUMAN x GN=Z\nAAAKCCCKEEEK\n>P2 y\nCCCKDDDKFFFK\n"
     assert load(table, fasta=fasta).genes == {"P1": "Z", "P2": "B"}
+
+
+def test_a_row_with_fewer_proteins_is_believed_where_genes_disagree(load):
+    table = "ion,proteins,genes,a,b\ni,P1,A,64,64\nj,P1;P2,B,64,64\n"
+    assert load(table).genes == {"P1": "A", "P2": "B"}
+
+
+def test_fragpipe_gives_the_gene_of_the_leading_protein_and_those_of_the_others(load):
+    header = (
+        "Modified Sequence\tCharge\tProtein\tGene\tMapped Proteins\tMapped Genes\ta Intensity\tb Intensity\n"
+    )
+    rows = ["AAAK\t2\tP1\tA\tP2, P3\tB, C", "CCCK\t2\tP2\tB\tP1\tA", "DDDK\t2\tP4\tD\tP3\tC"]
+    study = load(header + "".join(f"{row}\t64\t64\n" for row in rows))
+    assert study.genes == {"P1": "A", "P2": "B", "P3": "C", "P4": "D"}

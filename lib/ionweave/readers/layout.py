@@ -56,8 +56,8 @@ class Format:
     `columns` maps a field to the names that its column may have, best first. The fields are:
 
     - of an ion: ion (its whole name), or sequence, modifications, charge, fragment and product_charge, or
-      else feature; peptide, proteins, more_proteins and genes; the flags decoy and contaminant;
-    - description, of the accessions in the field described, or if the format has none, in proteins;
+      else feature; peptide, proteins, more_proteins and more_genes; the flags decoy and contaminant;
+    - genes and description, of the accessions in the field described, or if the format has none, in proteins;
     - mark, a column that is not read but tells the format from others;
     - numbers: score or error_probability, mz, rt (seconds) or rt_minutes;
     - in a long table: intensity; run, its alias and channel, and the sheet's columns.

@@ -21,7 +21,7 @@ from ionweave.readers.layout import Format, RunColumns
 from ionweave.readers.opening import header_level, open_ions
 from ionweave.readers.rows.assembly import Assembled, assemble
 from ionweave.readers.rows.descriptions import header_descriptions
-from ionweave.readers.rows.genes import header_genes, table_genes
+from ionweave.readers.rows.genes import header_genes
 from ionweave.readers.rows.long_assembly import assemble_long
 from ionweave.readers.rows.long_rows import read_long, read_long_runs
 from ionweave.readers.rows.protein_rows import as_protein_groups
@@ -171,7 +171,7 @@ def _as_study(
     assembled: Callable[[Rows, list[str], Mapping[str, Any]], Assembled] = assemble,
 ) -> Study:
     observable: dict[str, int] = {}
-    genes = table_genes(rows.proteins, rows.genes)
+    genes = dict(rows.genes)
     if fasta and rows.level == "ion":
         rows, observable, unmapped = map_peptides(rows, Path(fasta), options)
         warnings += unmapped

@@ -13,6 +13,7 @@ COLUMNS = {
     "proteins": ("Protein",),
     "more_proteins": ("Mapped Proteins",),
     "genes": ("Gene",),
+    "more_genes": ("Mapped Genes",),
     "description": ("Protein Description",),
     "score": ("Probability",),
     "mz": ("M/Z",),

@@ -9,12 +9,18 @@ GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[gene=)([^\s\]]+)")  # UniProt, Ensem
 
 
 def table_genes(proteins: Sequence[str], genes: Sequence[str]) -> dict[str, str]:
-    """A row names the genes of some or all of its proteins, so an accession's are those in all its rows."""
+    """A row names the genes of some or all of its proteins, so an accession's are those common to its rows.
+
+    Where rows disagree, those with the fewest proteins are believed. If these disagree too, none is known.
+    """
+    rows = [(_split(accessions), _split(cell)) for accessions, cell in set(zip(proteins, genes, strict=True))]
     common: dict[str, set[str]] = {}
-    for accessions, cell in set(zip(proteins, genes, strict=False)):
-        if named := _split(cell):
-            for accession in _split(accessions):
-                common[accession] = common.get(accession, named) & named
+    fewest: dict[str, int] = {}
+    for accessions, named in sorted(rows, key=lambda row: (len(row[0]), sorted(row[1]))):
+        for accession in accessions if named else ():
+            both = common.get(accession, named) & named
+            if len(accessions) == fewest.setdefault(accession, len(accessions)) or both:
+                common[accession] = both
     return {accession: ";".join(sorted(named)) for accession, named in sorted(common.items()) if named}
 
 

@@ -11,12 +11,14 @@ from ionweave.data.errors import InputError
 from ionweave.data.sequences import bare_sequence
 from ionweave.readers.layout import NAMING, Format, locate, locate_all
 from ionweave.readers.rows.descriptions import table_descriptions
+from ionweave.readers.rows.genes import table_genes
 from ionweave.readers.text.numbers import read_numbers
 from ionweave.readers.text.table import TextTable
 
 FIELDS = (
     *NAMING, "modifications", "charge", "fragment", "product_charge",
-    "proteins", "more_proteins", "genes", "peptide", "decoy", "contaminant", "description", "described",
+    "proteins", "more_proteins", "genes", "more_genes", "peptide", "decoy", "contaminant",
+    "description", "described",
 )  # fmt: skip
 FLAG_SET = frozenset(["+", "true", "yes", "1", "1.0"])
 FLAG_CLEAR = frozenset(["", "-", "false", "no", "0", "0.0"])
@@ -32,7 +34,7 @@ class Labels(NamedTuple):
     decoy: NDArray[np.bool_]
     contaminant: NDArray[np.bool_]
     excluded: dict[str, NDArray[np.bool_]]  # by reason
-    genes: list[str]
+    genes: dict[str, str]  # by accession
     descriptions: dict[str, str]  # by accession
     level: str
 
@@ -40,7 +42,7 @@ class Labels(NamedTuple):
 def label_columns(table: TextTable, layout: Format) -> tuple[list[int], list[int]]:
     """The columns that `read_labels` needs: those that tell ions apart, and those that follow from them."""
     found = {field: column for field in FIELDS if (column := layout.find(table, field)) is not None}
-    if "description" not in found:
+    if "description" not in found and "genes" not in found:
         found.pop("described", None)
     follows = ["peptide", "charge", "sequence", "genes"] if "ion" in found and not layout.by_hand else []
     follows += ["description", "described"]
@@ -89,18 +91,20 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
     if of_proteins and layout.by_hand:
         proteins = [written or name for written, name in zip(proteins, ions, strict=True)]
     descriptions = dict(layout.descriptions)
+    described = list(map(_uncounted, cells("described"))) if "described" in layout.columns else proteins
     if layout.has(table, "description"):
-        described = list(map(_uncounted, cells("described"))) if "described" in layout.columns else proteins
         descriptions |= table_descriptions(described, cells("description"), layout.describe)
     if layout.has(table, "more_proteins"):
-        proteins = [
-            f"{one};{more.replace(',', ';')}"
-            for one, more in zip(proteins, cells("more_proteins"), strict=True)
-        ]
+        proteins = _joined(proteins, cells("more_proteins"))
+    genes: dict[str, str] = {}
+    if layout.has(table, "genes"):  # the cell is surely of the described proteins, and perhaps of the others
+        genes = table_genes(proteins, _joined(cells("genes"), cells("more_genes")))
+        genes |= table_genes(described, cells("genes"))
     decoy, contaminant = (_flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
     excluded = _excluded(table, layout, options)
-    about = cells("genes"), descriptions, layout.level
-    return Labels(ions, peptides, proteins, charge, decoy, contaminant, excluded, *about)
+    return Labels(
+        ions, peptides, proteins, charge, decoy, contaminant, excluded, genes, descriptions, layout.level
+    )
 
 
 def finite_numbers(table: TextTable, columns: list[int], decimal: str, first: int = 0) -> NDArray[np.float64]:
@@ -111,6 +115,10 @@ def finite_numbers(table: TextTable, columns: list[int], decimal: str, first: in
         place = table.place(row, columns[first + at])
         raise InputError(f"{place}: the value is infinite. Correct it, or leave the cell empty.")
     return numbers
+
+
+def _joined(first: list[str], further: list[str]) -> list[str]:
+    return [f"{one};{more.replace(',', ';')}" for one, more in zip(first, further, strict=True)]
 
 
 def _unflanked(sequence: str) -> str:

@@ -45,7 +45,7 @@ class Rows:
     contaminant: NDArray[np.bool_]
     standard_error: NDArray[np.float64] | None = None  # rows × runs; such rows never repeat an ion
     excluded: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)  # by reason
-    genes: Sequence[str] = ()  # as written
+    genes: Mapping[str, str] = field(default_factory=dict)  # by accession
     descriptions: Mapping[str, str] = field(default_factory=dict)  # by accession
     level: str = "ion"
 
