@@ -96,7 +96,7 @@ def sampler_ablation() -> pd.DataFrame:
         study = read_study(DATA / name)
         for part, abundances, found in fit_variants(study, SAMPLER_VARIANTS):
             blank = [""] * len(abundances.proteins)
-            write_matrix(out / "proteins.tsv", abundances, study.sheet)
+            write_matrix(out / "proteins.tsv", abundances.proteins, study.sheet.runs, abundances.matrix())
             write_differences(out / "differential.tsv", found, Annotation(abundances.proteins, blank, blank))
             rows.append({"without": part, "dataset": name} | scorer().score(DATA / name, out))
     return with_ratios(pd.DataFrame(rows)).groupby("without", sort=False).apply(pool_sets)

@@ -62,6 +62,7 @@ normalization:
   standards: []         # the ions that are internal standards, to measure the normalisation by
 
 proteins:
+  by: protein           # gene joins the accessions of each gene before any model
   batch_means: true     # false keeps differences between batches in the abundances
   chains: 2
   warmup: 50            # draws thrown away at the start of each chain

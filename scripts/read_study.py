@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ionweave.pipeline.job import Job
+from ionweave.quantify.genes import grouped_by
 from ionweave.readers.load import read_table
 from ionweave.report.tables.proteins import write_ions
 from ionweave.storage import save
@@ -15,6 +16,7 @@ with Job(snakemake) as job:
     config, places = job.config, job.given["places"]
     given = (job.sheet, places, list[str]()) if places else None
     study = read_table(Path(config["ions"]), given, config["input"], config["fasta"])
+    study = grouped_by(study, config["proteins"]["by"])
     print(*study.warnings, sep="\n")
     save(job.output.study, study)
     write_ions(job.output.table, study.table)

@@ -32,7 +32,7 @@ File = str | PathLike[str]
 # These hold names, also where a name looks like a number.
 _NAMES = (
     *("ion", "peptide", "proteins", "protein", "metaprotein", "annotation", "node", "name", "gene_set"),
-    *("sample", "condition", "reference", "subject", "batch", "fraction"),
+    *("group", "sample", "condition", "reference", "subject", "batch", "fraction"),
 )
 
 
@@ -68,7 +68,7 @@ class Results:
         path = self.folder / f"{name}.tsv"
         header = pd.read_csv(path, sep="\t", nrows=0).columns
         runs_from = 5 if header[0] == "ion" else 1  # in a matrix, a run may be called "batch"
-        is_matrix = name in ("ions", "ions_raw", "proteins", "metaproteins")
+        is_matrix = name in ("ions", "ions_raw", "proteins", "proteins_by_sample", "metaproteins")
         text = dict.fromkeys(set(header[:runs_from] if is_matrix else header) & set(_NAMES), str)
         table = pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False, na_values=[""])
         for column in table.select_dtypes("str"):

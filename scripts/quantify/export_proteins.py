@@ -1,4 +1,4 @@
-"""Write the protein matrix for AnnData and MSstats, with the whole sample sheet."""
+"""Write the protein matrix by sample, and for AnnData and MSstats: all that needs the whole sample sheet."""
 
 from typing import TYPE_CHECKING
 
@@ -8,8 +8,10 @@ from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.abundances import Abundances
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.pipeline.job import Job
+from ionweave.quantify.samples import sample_matrix
 from ionweave.report.tables.h5ad import write_h5ad
 from ionweave.report.tables.msstats import write_msstats
+from ionweave.report.tables.proteins import write_matrix
 from ionweave.storage import load
 
 if TYPE_CHECKING:
@@ -22,5 +24,6 @@ with Job(snakemake) as job:
         if job.input.worst
         else np.full(len(graph.proteins), np.nan)
     )
+    write_matrix(job.output.samples, abundances.proteins, *sample_matrix(abundances, job.sheet))
     write_h5ad(job.output.anndata, abundances, job.sheet, graph, rhat)
     write_msstats(job.output.msstats, abundances, job.sheet, graph)

@@ -48,6 +48,6 @@ with Job(snakemake) as job:
 
     save(out.worst, Convergence(rhat.max(axis=1), ess.min(axis=1)))
     save(out.graph, graph)
-    write_matrix(out.matrix, abundances, sheet)
+    write_matrix(out.matrix, abundances.proteins, sheet.runs, abundances.matrix())
     write_proteins_long(out.long, abundances, sheet)
     write_support(out.support, graph, rhat.max(axis=1))

@@ -21,6 +21,6 @@ with Job(snakemake) as job:
     save(out.features, features)
 
     no_rhat = np.full(len(graph.proteins), np.nan)
-    write_matrix(out.matrix, abundances, study.sheet)
+    write_matrix(out.matrix, abundances.proteins, study.sheet.runs, abundances.matrix())
     write_proteins_long(out.long, abundances, study.sheet)
     write_support(out.support, graph, no_rhat)

@@ -9,6 +9,7 @@ import numpy as np
 from ionweave.data.raw.chromatograms import Areas
 from ionweave.data.raw.scans import ScannedRun
 from ionweave.pipeline.job import Job
+from ionweave.quantify.genes import grouped_by
 from ionweave.raw.alignment.record import Alignment
 from ionweave.raw.linking.gather import Fraction, gather_ions
 from ionweave.raw.linking.records import Peaks, Targets
@@ -44,6 +45,7 @@ with Job(snakemake) as job:
     flags = {run: flag for each in alignments for run, flag in zip(each.runs, each.flags, strict=True)}
     warnings = pooled_warnings(doubts) + alignment_warnings(flags)
     study = study_from_scans(table, sheet, Path(params.samples), config["input"], config["fasta"], warnings)
+    study = grouped_by(study, config["proteins"]["by"])
     print(*study.warnings, sep="\n")
     save(job.output.study, study)
     write_ions(job.output.table, study.table)

@@ -234,6 +234,10 @@ properties:
     type: object
     additionalProperties: false
     properties:
+      by:
+        description: gene joins the accessions of each gene before any model
+        enum: [gene, protein]
+        default: protein
       batch_means: {description: false keeps differences between batches in the abundances, type: boolean, default: true}
       chains: {type: integer, minimum: 1, default: 2}
       warmup: {description: draws thrown away at the start of each chain, type: integer, minimum: 0, default: 50}

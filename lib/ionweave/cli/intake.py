@@ -32,6 +32,7 @@ from ionweave.pipeline.validation import (
     stamp_inputs,
 )
 from ionweave.pipeline.workspace import Workspace, make_workspace
+from ionweave.quantify.genes import grouped_by
 from ionweave.readers.load import read_table, study_sheet, with_sheet
 from ionweave.readers.sheets.selection import Given
 from ionweave.report.tables.proteins import write_ions
@@ -106,7 +107,7 @@ def read_input(options: argparse.Namespace) -> Intake:
     if config["ions"]:
         study = read_table(Path(config["ions"]), given, reading, config["fasta"])
         sheet, _, sheet_warnings = given = given or (study.sheet, {}, [])
-        study = with_sheet(study, sheet, sheet_warnings)
+        study = with_sheet(grouped_by(study, config["proteins"]["by"]), sheet, sheet_warnings)
         open_plan, design, warnings = read_plan(config, sheet)
         if not config["samples"] and not sheet.condition_order:
             warnings = [NO_SHEET, *(text for text in warnings if "no differences are tested" not in text)]

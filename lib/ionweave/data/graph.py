@@ -1,7 +1,7 @@
 """Which ions belong to which proteins: groups, connected components and parsimony."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -145,10 +145,22 @@ def rests_on(proteins: Sequence[str], own_ions: NDArray[np.int64]) -> list[str]:
 
 def explained_by(graph: ProteinGraph) -> list[list[str]]:
     """Per protein: if it is not needed, the proteins that its ions go to."""
+    return [sorted(takers) for takers in _takers(graph)]
+
+
+def holding_rows(graph: ProteinGraph) -> list[str]:
+    """Per protein: itself if it is needed, and else the protein that the most of its ions go to."""
+    return [
+        max(sorted(takers), key=takers.__getitem__, default=name)
+        for name, takers in zip(graph.proteins, _takers(graph), strict=True)
+    ]
+
+
+def _takers(graph: ProteinGraph) -> list[Counter[str]]:
     razor = razor_edges(graph)
     taker = dict(zip(graph.edge_ion[razor], graph.edge_protein[razor], strict=True))
     unneeded = graph.count_ions(razor)[graph.edge_protein] == 0
-    takers: list[set[str]] = [set() for _ in graph.proteins]
+    takers = [Counter[str]() for _ in graph.proteins]
     for ion, protein in zip(graph.edge_ion[unneeded], graph.edge_protein[unneeded], strict=True):
-        takers[protein].add(graph.proteins[taker[ion]])
-    return [sorted(names) for names in takers]
+        takers[protein][graph.proteins[taker[ion]]] += 1
+    return takers

@@ -136,7 +136,7 @@ STUDY: tuple[Stage, ...] = (
         {"read_study": "Reading the table"},
         after=["alignment", "peaks"],
         files=["ions", "fasta"],
-        settings=["input", "features.transfer_rate"],
+        settings=["input", "features.transfer_rate", "proteins.by"],
         results={
             "table": "ions_raw.tsv",
             "runs": ("raw_runs.tsv", "raw"),
@@ -196,7 +196,11 @@ STUDY: tuple[Stage, ...] = (
         "quantify",
         after=["proteins"],
         sheet=whole_sheet,
-        results={"anndata": "proteins.h5ad", "msstats": "proteins_msstats.tsv"},
+        results={
+            "anndata": "proteins.h5ad",
+            "msstats": "proteins_msstats.tsv",
+            "samples": "proteins_by_sample.tsv",
+        },
     ),
     Stage(
         "differential",

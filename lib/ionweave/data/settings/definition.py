@@ -119,6 +119,7 @@ class Normalization(Struct, frozen=True):
 
 
 class Proteins(Struct, frozen=True):
+    by: Literal["protein", "gene"] = "protein"  # gene joins the accessions of each gene before any model
     batch_means: bool = True  # false keeps differences between batches in the abundances
     chains: Count = 2
     warmup: Whole = 50  # draws thrown away at the start of each chain

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.data.graph import ProteinGraph, explained_by, rests_on
+from ionweave.data.graph import ProteinGraph, explained_by, holding_rows, rests_on
 from ionweave.data.ion_table import IonTable
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.samples import SampleSheet
@@ -32,9 +32,8 @@ def write_sheet(path: str | Path, sheet: SampleSheet) -> None:
     write_tsv(path, [("sample", sheet.runs), ("role", sheet.role), *sheet.columns.items()])
 
 
-def write_matrix(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:
-    runs = zip(sheet.runs, abundances.matrix().round(DECIMALS).T, strict=True)
-    write_tsv(path, [("protein", abundances.proteins), *runs])
+def write_matrix(path: str | Path, proteins: list[str], columns: list[str], matrix: np.ndarray) -> None:
+    write_tsv(path, [("protein", proteins), *zip(columns, matrix.round(DECIMALS).T, strict=True)])
 
 
 def write_proteins_long(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:
@@ -63,6 +62,7 @@ def write_support(path: str | Path, graph: ProteinGraph, rhat_max: np.ndarray) -
             ("explained_by", [", ".join(names) for names in explained_by(graph)]),
             ("rhat_max", rhat_max.round(3)),
             ("rests_on", rests_on(graph.proteins, graph.count_ions(graph.is_own()))),
+            ("group", holding_rows(graph)),
         ],
     )
 
