@@ -160,7 +160,7 @@ def test_the_check_refuses_a_missing_file_and_a_folder(tmp_path):
 
 
 def test_checks_settings_and_store_do_not_load_pyopenms():
-    modules = ", ".join(f"ionweave.features.{name}" for name in ("checks", "settings", "store"))
+    modules = ", ".join(f"ionweave.raw.features.{name}" for name in ("checks", "settings", "store"))
     code = f"import sys, {modules}; sys.exit('pyopenms' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
