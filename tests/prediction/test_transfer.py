@@ -112,6 +112,18 @@ def command(tmp_path, monkeypatch):
     return lambda *more: main(["predict", *files, *more])
 
 
+def test_the_command_overwrites_only_what_it_wrote(command, tmp_path, capsys):
+    (tmp_path / "out").mkdir()
+    (mine := tmp_path / "out" / "prediction.tsv").write_text("mine")
+    assert command() == 2 and "prediction.tsv" in capsys.readouterr().err and mine.read_text() == "mine"
+    mine.unlink()
+    assert command() == 0
+    (tmp_path / "out" / ".ionweave" / "predict.json").unlink()  # as 0.3.0 left the folder
+    assert command() == 0 and command() == 0
+    mine.write_text("edited")
+    assert command() == 2 and mine.read_text() == "edited"
+
+
 def test_the_command_says_what_it_matched_and_refuses_too_little(command, tmp_path, capsys):
     assert command() == 0
     assert "by m/z and retention time" in (said := capsys.readouterr().out) and "AUC in the 12 runs" in said

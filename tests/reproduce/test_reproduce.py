@@ -88,6 +88,12 @@ def together(tmp_path_factory):
     return out
 
 
+def test_a_file_of_the_user_is_not_overwritten(tmp_path, capsys):
+    (mine := tmp_path / "comparison.tsv").write_text("mine")
+    assert main(["reproduce", "shared-graph", "--out", str(tmp_path)]) == 2
+    assert "comparison.tsv" in capsys.readouterr().err and mine.read_text() == "mine"
+
+
 def test_one_page_has_the_figures_and_says_what_was_not_run(together):
     page = (together / "comparison.html").read_text()
     assert page.count("<table>") == 2 and "AUC, transferred" in page

@@ -65,6 +65,7 @@ def _predict(options: argparse.Namespace) -> None:
 
 
 def _reproduce(options: argparse.Namespace) -> None:
+    from ionweave.pipeline.ownership import writing
     from ionweave.reproduce.comparison import RESULTS
     from ionweave.reproduce.everything import ALL, PAGE, resolve_all
     from ionweave.reproduce.experiments import load_experiment  # slow to import
@@ -80,7 +81,9 @@ def _reproduce(options: argparse.Namespace) -> None:
     for experiment in settings["experiments"].values() if together else [settings]:
         intake.warn(load_experiment(experiment)[1])
     flags = running.snakemake_flags(options, settings)
-    with only_run_in(out) as lock:
+    folders = [f"{name}/" for name in settings["experiments"]] if together else [""]
+    names = [folder + name for folder in folders for name in RESULTS.values()] + [PAGE] * together
+    with only_run_in(out) as lock, writing(out, "reproduce", names, "work/config.json"):
         progress = Progress(out, {"sample_trials": "Sampling the replicates"})
         run_workflow(
             settings, out / "work", options.cores, lock, ROOT / "workflow" / "reproduce.smk", progress, flags

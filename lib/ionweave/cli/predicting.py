@@ -17,6 +17,7 @@ from ionweave.data.settings.config import default_config, resolve_config
 from ionweave.data.study import Study
 from ionweave.markers.discriminants import pooled_auc
 from ionweave.normalize.blind import without_drift
+from ionweave.pipeline.ownership import writing
 from ionweave.pipeline.provenance import provenance_record
 from ionweave.pipeline.validation import check_paths
 from ionweave.prediction.matching import WAYS
@@ -33,8 +34,12 @@ SETTABLE = {"normalization": ["drift"], "prediction": ["min_matched"]}
 
 def predict(options: argparse.Namespace) -> None:
     config = _config(options)
+    with writing(Path(config["out"]), "predict", RESULTS, "transfer.json"):
+        _predict(config, options.model / "model.h5" if options.model.is_dir() else options.model)
+
+
+def _predict(config: dict[str, Any], path: Path) -> None:
     out, ions = Path(config["out"]), Path(config["ions"])
-    path = options.model / "model.h5" if options.model.is_dir() else options.model
     model = _read_model(path)
     study = load_study(ions, Path(config["samples"]) if config["samples"] else None, config["input"])
     if not len(study_runs(study)):

@@ -9,8 +9,9 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.pipeline.stages import CURVES, STUDY, possible_results
@@ -65,12 +66,45 @@ def find_outdated(workspace: Workspace, names: Sequence[str] = ()) -> list[str]:
                 foreign.append(name)
             elif not origins & current:
                 outdated.append(name)
+    _refuse(out, foreign)
+    return outdated
+
+
+@contextmanager
+def writing(out: Path, command: str, names: Sequence[str], record: str) -> Iterator[None]:
+    """For a command with no stages: refuse what is in its results' place, and leave one receipt at its end.
+
+    Where there is no receipt, as up to 0.3.0, the command's `record` of its settings vouches for the files.
+    """
+
+    def present() -> dict[str, str]:
+        return {name: content(out / name) for name in names if (out / name).exists()}
+
+    receipt, found = out / RECEIPTS / f"{command}.json", present()
+    known = _read_json(receipt) or (found if {"versions", "out"} & _read_json(out / record).keys() else {})
+    _refuse(out, [name for name in found if known.get(name) != found[name]])
+    try:
+        yield
+    finally:
+        if written := present():
+            with replacing(receipt) as temporary:
+                temporary.write_text(json.dumps(known | written), encoding="utf-8")
+
+
+def _refuse(out: Path, foreign: list[str]) -> None:
     if foreign:
         raise InputError(
             f"{out}: Ionweave did not write these, or they have been changed since: {', '.join(foreign)}. "
             "They would be overwritten, or taken for results. Move them, or name another folder with --out."
         )
-    return outdated
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    """Empty if the file is absent or holds anything but a mapping."""
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def remove_outdated(workspace: Workspace, outdated: list[str]) -> None:
@@ -95,8 +129,7 @@ def _receipts(out: Path) -> Iterator[tuple[tuple[str, Path], dict[str, str]]]:
     for path in [*out.glob(f"work/*/{RECEIPT_FILE}"), *out.glob(f"{RECEIPTS}/*.json")]:
         folder = path.stem if path.parent.name == RECEIPTS else path.parent.name
         if _IN_WORK.fullmatch(folder):
-            with suppress(OSError, ValueError, TypeError):
-                yield (folder, path), dict(json.loads(path.read_bytes()))
+            yield (folder, path), _read_json(path)
 
 
 def _recorded_version(out: Path) -> str:
