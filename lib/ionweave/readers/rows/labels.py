@@ -91,7 +91,9 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
     if of_proteins and layout.by_hand:
         proteins = [written or name for written, name in zip(proteins, ions, strict=True)]
     descriptions = dict(layout.descriptions)
-    described = list(map(_uncounted, cells("described"))) if "described" in layout.columns else proteins
+    described = proteins
+    if "described" in layout.columns and (layout.has(table, "description") or layout.has(table, "genes")):
+        described = list(map(_uncounted, cells("described")))
     if layout.has(table, "description"):
         descriptions |= table_descriptions(described, cells("description"), layout.describe)
     if layout.has(table, "more_proteins"):
