@@ -15,9 +15,9 @@ from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.pipeline.stages import CURVES, STUDY, possible_results
-from ionweave.pipeline.workspace import KEY_LENGTH, RECEIPT_FILE, Workspace
+from ionweave.pipeline.workspace import KEY_LENGTH, RECEIPT_FILE, Workspace, write_json
 from ionweave.project import SCRIPTS
-from ionweave.storage import checksum, remove, replacing
+from ionweave.storage import checksum, remove
 
 RECEIPTS = ".ionweave"
 _STAGE_NAMES = "|".join(stage.name for stage in STUDY)
@@ -45,11 +45,10 @@ def content(path: Path) -> str:
 
 def write_receipt(out: Path, folder: str, results: Mapping[str, Path], in_work: Path | None) -> None:
     """`results` has, by each result's name, the file that is about to take it."""
-    text = json.dumps({name: content(path) for name, path in results.items()})
+    receipt = {name: content(path) for name, path in results.items()}
     for path in (out / RECEIPTS / f"{Path(folder).name}.json", in_work):
         if path:
-            with replacing(path) as temporary:
-                temporary.write_text(text, encoding="utf-8")
+            write_json(path, receipt)
 
 
 def find_outdated(workspace: Workspace, names: Sequence[str] = ()) -> list[str]:
@@ -88,8 +87,7 @@ def writing(out: Path, command: str, names: Sequence[str], record: str) -> Itera
         yield
     finally:
         if written := present():
-            with replacing(receipt) as temporary:
-                temporary.write_text(json.dumps(known | written), encoding="utf-8")
+            write_json(receipt, known | written)
 
 
 def _refuse(out: Path, foreign: list[str]) -> None:
@@ -135,8 +133,8 @@ def _receipts(out: Path) -> Iterator[tuple[tuple[str, Path], dict[str, str]]]:
 
 def _recorded_version(out: Path) -> str:
     try:
-        return str(json.loads((out / "provenance.json").read_bytes())["versions"]["ionweave"])
-    except (OSError, ValueError, KeyError, TypeError):
+        return str(_read_json(out / "provenance.json")["versions"]["ionweave"])
+    except (KeyError, TypeError):
         return ""
 
 

@@ -139,7 +139,7 @@ class Workspace:
         """Leave a copy for the Snakemake processes that this one starts, and a part for each stage's jobs."""
         record = json.loads(json.dumps(asdict(self), default=str))
         path = self.out / "work" / f"workspace-{digest(record)}.json"
-        _write_json(path, record)
+        write_json(path, record)
         os.environ[_variable(self.config)] = str(path)
         for stage in self.stages:
             job = {
@@ -154,7 +154,7 @@ class Workspace:
                 "mpi": self.config.get("mpi"),  # it changes no result
                 "provenance": self.provenance() if stage.name == "provenance" else None,
             }
-            _write_json(self.out / self.job(stage.name), job)
+            write_json(self.out / self.job(stage.name), job)
 
     def provenance(self) -> dict[str, Any]:
         return provenance_record(self.config, {key: each["sha256"] for key, each in self.inputs.items()})
@@ -209,6 +209,6 @@ def _variable(config: Mapping[str, Any]) -> str:
     return f"IONWEAVE_WORKSPACE_{digest(config['out'])}"
 
 
-def _write_json(path: Path, value: object) -> None:
+def write_json(path: Path, value: object) -> None:
     with replacing(path) as temporary:
         temporary.write_text(json.dumps(value), encoding="utf-8")

@@ -100,8 +100,9 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
         proteins = _joined(proteins, cells("more_proteins"))
     genes: dict[str, str] = {}
     if layout.has(table, "genes"):  # the cell is surely of the described proteins, and perhaps of the others
-        genes = table_genes(proteins, _joined(cells("genes"), cells("more_genes")))
-        genes |= table_genes(described, cells("genes"))
+        genes = table_genes(described, named := cells("genes"))
+        if described != proteins or layout.has(table, "more_genes"):
+            genes = table_genes(proteins, _joined(named, cells("more_genes"))) | genes
     decoy, contaminant = (_flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
     excluded = _excluded(table, layout, options)
     return Labels(
