@@ -8,7 +8,7 @@ import pytest
 from ionweave.data.results.differences import FLAGS
 from ionweave.mcmc.streams import stream
 from ionweave.simulate.peptides import Recipe, simulate_study
-from studies import compare, differences_of, fit_proteins, ions_of, sheet_of, with_ions
+from studies import compare, differences_of, features_of, fit_proteins, ions_of, sheet_of, with_ions
 
 PROTEINS, CHANGED = 300, 40
 
@@ -134,3 +134,10 @@ def test_one_very_quiet_run_does_not_turn_the_ions_scatter_into_fold_changes():
     intensity = np.where(rng.random(drift.shape) < 0.05, np.nan, table.intensity + drift)
     found = compare(fit_proteins(replace(table, intensity=intensity), sheet)[1], sheet)
     assert np.quantile(np.abs(found.plain_estimate), 0.99) < 0.7 and not (found.q_value < 0.05).any()
+
+
+def test_a_study_with_no_constant_group_is_not_centred_on_a_changed_one():
+    rng, changed = np.random.default_rng(0), np.repeat([0, 1], 3)
+    change = np.append(rng.normal(2.5, 0.1, 150), rng.uniform(-8, -3, 150))
+    found = compare(features_of(rng.normal(np.outer(change, changed), 0.2)), sheet_of(condition="aaabbb"))
+    assert abs(np.mean(found.plain_estimate[0] - change)) < 0.1

@@ -8,6 +8,9 @@ from ionweave.differential.test import Test, wald_test
 
 FEWEST_FEATURES = 50
 LEAST_WIDTH = 0.04  # log2; without it the most precise features would decide alone
+# log2. Scaling has already put a mode of the ions at zero. If the features' nearest mode is further off than
+# this, the study has no constant group, and that mode is a group of changed features.
+FARTHEST = 1.0
 
 
 def recentre(fit: Fit, terms: list[Floats]) -> Fit:
@@ -34,4 +37,4 @@ def _mode(test: Test) -> Floats:
         distance = np.vecdot(effect - centre, pull)
         nearness = np.exp((distance.min() - distance) / (2 * size + 2))
         centre = centre + np.linalg.solve(np.tensordot(nearness, precision, 1), nearness @ pull)
-    return centre
+    return centre * (np.abs(centre).max() <= FARTHEST)
