@@ -67,12 +67,12 @@ SAMPLER_VARIANTS = {
     "nothing, another seed": Variant(seed=2),
     "mode scaling": Variant(scaling="median"),
     "Student-t noise": Variant(
-        {f"latent.{module}.TAIL_DF": NEARLY_GAUSSIAN for module in ("block", "split peptides", "sums")}
+        {f"{module}.TAIL_DF": NEARLY_GAUSSIAN for module in ("latent.block", "quantify.shared.parts")}
     ),
     "noise trend": Variant({"quantify.calibrate.MOST_KNOTS": 1}),
     "detection model": Variant({"latent.block.Prior": _missing_at_random}),
     "noise membership": Variant({"latent.block.STRAY_SHARE": 1e-300}),
-    "blends": Variant({"quantify.proteins.split_shared_peptides": lambda block, *_: block}),
+    "sums": Variant({"quantify.shared.splitting.find_peptide_groups": lambda graph: ([], {})}),
     "moderation": Variant(
         {"quantify.pool.fit_moderation": lambda mean, *_: Moderation(0 * mean, 1 + 0 * mean)}
     ),
@@ -95,9 +95,8 @@ def sampler_ablation() -> pd.DataFrame:
     for name in known_sets():
         study = read_study(DATA / name)
         for part, abundances, found in fit_variants(study, SAMPLER_VARIANTS):
-            blank = [""] * len(abundances.proteins)
             write_matrix(out / "proteins.tsv", abundances.proteins, study.sheet.runs, abundances.matrix())
-            write_differences(out / "differential.tsv", found, Annotation(abundances.proteins, blank, blank))
+            write_differences(out / "differential.tsv", found, abundances.proteins, Annotation({}, {}))
             rows.append({"without": part, "dataset": name} | scorer().score(DATA / name, out))
     return with_ratios(pd.DataFrame(rows)).groupby("without", sort=False).apply(pool_sets)
 

@@ -147,7 +147,7 @@ def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     """The workflow's scaling, drift correction, protein model and test, in this process."""
     settings = default_config(Path())["normalization"] | {"drift": bool(study.recipe.drift_sd) and "auto"}
     scaled = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study
-    graph, calibration, packs = prepare_packs(scaled, batch_means=True, seed=1)
+    _, graph, calibration, packs = prepare_packs(scaled, batch_means=True, seed=1)
     pooled = []
     for number, pack in enumerate(packs):
         streams = (stream(1, "proteins", chain, number) for chain in range(2))

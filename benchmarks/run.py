@@ -14,6 +14,7 @@ from alignment import (
 )
 from drift import drift_accuracy, drift_free, drift_nulls, drift_slopes, drift_speed
 from factorial import factorial
+from families import isoforms, overlapping_fragments, plasma_families
 from fits import CACHE
 from hard_cases import hard_cases
 from harness import OUT, SHARED
@@ -72,6 +73,9 @@ BENCHMARKS = {
         absolute_amounts,
         score_speed,
         knockouts,
+        isoforms,
+        overlapping_fragments,
+        plasma_families,
         known_warps,
         simulated_raw_warps,
         beside_fdasrsf,

@@ -8,41 +8,67 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fits import SCHEDULE
 from harness import DATA
 from ionweave.data.arrays import Floats
 from ionweave.data.graph import ProteinGraph, build_graph
+from ionweave.data.results.scores import Scores
+from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
+from ionweave.quantify.packs import modelled_data
+from ionweave.quantify.proteins import prepare_packs, sample_packs
 from ionweave.quantify.scores import poster
 from ionweave.quantify.scores.amounts import calibrate_amounts, left_out_errors
 from ionweave.quantify.scores.gather import score_study
+from ionweave.quantify.scores.levels import with_profiles
 from ionweave.quantify.scores.precision import Incidence
 from ionweave.reproduce.data import read_data, read_truth_as_anchors
 from ionweave.reproduce.dense_poster import dense_scores
 from ionweave.reproduce.poster import TRUTH
 from ionweave.simulate.graphs import POSTER, log_of_sums, simulate_graph, table_on
 
+# Each set's scaling
+KNOWN_AMOUNTS = dict.fromkeys(["lepto_srm", "ramus_r2", "ramus_r10", "cptac6"], "auto") | {
+    "mueller_latin": "none"
+}
+
 
 def absolute_amounts() -> pd.DataFrame:
+    """Correlations are with the log amounts, over the anchors' cells that Top3 reaches."""
     rows = {}
-    for name in ("lepto_srm", "ramus_r2", "ramus_r10", "cptac6"):
-        study = read_data({"data": DATA / name, "normalization": {"scaling": "auto"}})
+    for name, scaling in KNOWN_AMOUNTS.items():
+        study = read_data({"data": DATA / name, "normalization": {"scaling": scaling}})
         graph = build_graph(study.table)
         anchors, _ = read_truth_as_anchors(DATA / name, study, graph)
-        scores = {form: score_study(study.table, graph, form)[0] for form in ("sum", "poster")}
+        scores = {"by run": score_study(study.table, graph)[0]}
+        scores |= {"sum": _with_profiles(study, graph, scores["by run"])}
+        scores |= {"poster": score_study(study.table, graph, "poster")[0]}
         amounts = {form: calibrate_amounts(each, anchors) for form, each in scores.items()}
-        both, top3, ours = left_out_errors(amounts["sum"], "top3")
+        both, top3, _ = left_out_errors(amounts["sum"], "top3")
         miss = np.abs(amounts["sum"].left_out["score"] - anchors.amount)
         width = (amounts["sum"].upper - amounts["sum"].lower)[anchors.protein]
+        values = {form: each.methods["score"] for form, each in scores.items()}
+        values["Top3"] = scores["sum"].methods["top3"]
+        cells = np.isfinite(values["Top3"][anchors.protein] + anchors.amount)
         rows[name] = {
             "anchors that both reach": both,
-            "error: sum": ours,
-            "error: poster": left_out_errors(amounts["poster"], "top3")[2],
+            **{
+                f"correlation: {form}": np.corrcoef(each[anchors.protein][cells], anchors.amount[cells])[0, 1]
+                for form, each in values.items()
+            },
+            **{f"error: {form}": left_out_errors(each, "top3")[2] for form, each in amounts.items()},
             "error: Top3": top3,
-            "proteins: score": np.isfinite(scores["sum"].methods["score"]).any(axis=1).sum(),
-            "proteins: Top3": np.isfinite(scores["sum"].methods["top3"]).any(axis=1).sum(),
+            "proteins: score": np.isfinite(values["sum"]).any(axis=1).sum(),
+            "proteins: Top3": np.isfinite(values["Top3"]).any(axis=1).sum(),
             "coverage": (miss < width / 2)[np.isfinite(miss)].mean(),
         }
     return pd.DataFrame(rows).T
+
+
+def _with_profiles(study: Study, graph: ProteinGraph, scores: Scores) -> Scores:
+    families, rows, calibration, packs = prepare_packs(study, True, 1)
+    abundances = sample_packs(packs, calibration, SCHEDULE, 1)[0]
+    return with_profiles(scores, abundances, families.homes(graph, rows), modelled_data(study, True)[1])
 
 
 def score_speed() -> pd.DataFrame:

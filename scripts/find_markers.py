@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.data.graph import ProteinGraph
+from ionweave.data.graph import ProteinGraph, razor_graph
 from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.grouping import Profiles
 from ionweave.data.results.markers import Discordance
 from ionweave.markers.stage import Rivals, find_markers
-from ionweave.markers.summaries import razor_graph
 from ionweave.mcmc.draws import blocks, open_draws
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.scaling import ScaledStudy
@@ -63,5 +63,5 @@ with Job(snakemake) as job:
 
     print(*markers.warnings, sep="\n")
     save(out.markers, markers)
-    write_markers(out.table, markers)
-    write_comparison(out.methods, out.comparison, markers.comparison)
+    write_markers(out.table, markers, annotation := load(given.annotation, Annotation))
+    write_comparison(out.methods, out.comparison, markers.comparison, annotation)

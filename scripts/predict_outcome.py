@@ -1,7 +1,10 @@
 """Learn to predict the outcome, and cross-validate that."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ionweave.data.families import Families
+from ionweave.data.results.annotation import annotate
 from ionweave.data.study import Study
 from ionweave.normalize.blind import without_drift
 from ionweave.pipeline.job import Job
@@ -21,6 +24,8 @@ with Job(snakemake) as job:
     study = without_drift(
         job.with_sheet(load(job.input.study, Study)), scaled, config["normalization"]["drift"]
     )
+    if job.input.families:
+        study = replace(study, table=load(job.input.families[0], Families).by_row(study.table))
     prediction, model = predict_outcome(
         study, asked["outcome"], settings, config["seed"], scaled, config["proteins"]["batch_means"]
     )
@@ -29,5 +34,5 @@ with Job(snakemake) as job:
     save(out.model, model or NoPredictor(prediction.warnings), version=MODEL_VERSION)
     tables.write_probabilities(out.probabilities, prediction)
     tables.write_roc(out.roc, prediction.roc)
-    tables.write_predictors(out.predictors, prediction.predictors)
-    tables.write_assay(out.assay, prediction)
+    tables.write_predictors(out.predictors, prediction.predictors, annotation := annotate(study))
+    tables.write_assay(out.assay, prediction, annotation)

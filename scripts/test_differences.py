@@ -3,11 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ionweave.data.features import Features
-from ionweave.data.graph import ProteinGraph
-from ionweave.data.results.annotation import annotate
+from ionweave.data.results.annotation import Annotation
 from ionweave.differential.design.build import configured_design
 from ionweave.differential.stage import configured_settings, find_differences
-from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.report.tables.differences import write_differences, write_terms
 from ionweave.storage import load, save
@@ -17,13 +15,13 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     given, out, config = job.input, job.output, job.config
-    annotation = annotate(load(given.graph, ProteinGraph), load(given.scaled, ScaledStudy).study)
+    features, annotation = load(given.features, Features), load(given.annotation, Annotation)
     design, warnings = configured_design(job.sheet, config)
     print(*warnings, sep="\n")
     assert design is not None, "the rule is asked for only where something can be tested"
 
-    differences = find_differences(load(given.features, Features), design, configured_settings(config))
+    differences = find_differences(features, design, configured_settings(config))
     save(out.differences, differences)
-    write_terms(out.terms, differences, annotation)
+    write_terms(out.terms, differences, features.names, annotation)
     if job.makes("contrasts"):
-        write_differences(out.contrasts, differences, annotation)
+        write_differences(out.contrasts, differences, features.names, annotation)

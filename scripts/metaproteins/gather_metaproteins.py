@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ionweave.data.results.annotation import annotate
 from ionweave.markers.discordance import find_discordance
 from ionweave.mcmc.diagnostics import Convergence, convergence
 from ionweave.mcmc.draws import create_draws
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    out, table = job.output, job.with_sheet(load(job.input.scaled, ScaledStudy).study).without_blanks()
+    out, study = job.output, job.with_sheet(load(job.input.scaled, ScaledStudy).study)
+    table, annotation = study.without_blanks(), annotate(study)
+    del study
     problem = load(job.input.problem, Problem)
     chains = match_chains(problem, [load(path, Chain) for path in job.input.chains])
     found = pool_metaproteins(problem, chains)
@@ -49,7 +52,7 @@ with Job(snakemake) as job:
 
     tables.write_metaproteins(out.matrix, found, table.runs)
     tables.write_assignments(out.assignments, found, table)
-    tables.write_metaprotein_support(out.support, found, rhat.max(axis=1))
+    tables.write_metaprotein_support(out.support, found, rhat.max(axis=1), annotation)
     tables.write_measures(out.measures, found)
     if found.tree:
         tables.write_tree(out.tree, out.nodes, out.node_profiles, found, table.runs)
@@ -58,6 +61,6 @@ with Job(snakemake) as job:
         table, grouping(found), *memberships(problem, chains, len(table.ions)), problem.ions.batch
     )
     save(out.discordance, discordance)
-    marker_tables.write_discordant(out.discordant, discordance, table)
-    marker_tables.write_dominant(out.dominant, discordance)
+    marker_tables.write_discordant(out.discordant, discordance, table, annotation)
+    marker_tables.write_dominant(out.dominant, discordance, annotation)
     marker_tables.write_discordance_tests(out.discordance_tests, discordance)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.data.families import Families
 from ionweave.latent.block import Calibration
 from ionweave.metaproteins.options import choose_options
 from ionweave.metaproteins.problem import make_problem
@@ -20,5 +21,6 @@ with Job(snakemake) as job:
     )
     print(options)
     table, batch = modelled_data(study, job.config["proteins"]["batch_means"])
+    table = load(job.input.families, Families).by_row(table)
     calibration = load(job.input.calibration, Calibration)
     save(job.output.problem, make_problem(table, batch, study.sheet, options, calibration))

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ionweave.data.families import Families
 from ionweave.data.graph import ProteinGraph
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.scores import Scores
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
@@ -17,9 +19,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     study, scores = job.with_sheet(load(job.input.scaled, ScaledStudy).study), load(job.input.scores, Scores)
-    graph = load(job.input.graph, ProteinGraph)
-    anchors, warnings = read_anchors(Path(job.config["anchors"]), study, graph, job.config["input"])
+    graph, families = load(job.input.graph, ProteinGraph), load(job.input.families, Families)
+    anchors, warnings = read_anchors(Path(job.config["anchors"]), study, graph, job.config["input"], families)
     print(*warnings, sep="\n")
     amounts = calibrate_amounts(scores, anchors, warnings)
     save(job.output.amounts, amounts)
-    write_amounts(job.output.table, amounts, scores, study.table.runs)
+    write_amounts(job.output.table, amounts, scores, study.table.runs, load(job.input.annotation, Annotation))

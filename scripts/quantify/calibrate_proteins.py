@@ -14,9 +14,10 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     study, out = job.with_sheet(load(job.input.scaled, ScaledStudy).study), job.output
     out.annotated.write_text(json.dumps(any(study.table.proteins)))
-    graph, calibration, packs = prepare_packs(
+    families, graph, calibration, packs = prepare_packs(
         study, job.config["proteins"]["batch_means"], job.config["seed"]
     )
+    save(out.families, families)
     save(out.graph, graph)
     save(out.calibration, calibration)
     for number, pack in enumerate(packs):

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.scores import Scores
 from ionweave.differential.design.contrasts import condition_pairs
 from ionweave.pipeline.job import Job
@@ -16,4 +17,4 @@ with Job(snakemake) as job:
     scores, conditions = load(job.input.scores, Scores), job.sheet.condition_order
     pairs = condition_pairs(conditions, job.config["differential"]["contrasts"])
     found = [score_difference(scores, job.sheet, conditions[a], conditions[b]) for a, b in pairs]
-    write_score_differences(job.output.table, found, scores.proteins)
+    write_score_differences(job.output.table, found, scores.proteins, load(job.input.annotation, Annotation))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import Annotation
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.pipeline.job import Job
 from ionweave.quantify.samples import sample_matrix
@@ -25,5 +26,5 @@ with Job(snakemake) as job:
         else np.full(len(graph.proteins), np.nan)
     )
     write_matrix(job.output.samples, abundances.proteins, *sample_matrix(abundances, job.sheet))
-    write_h5ad(job.output.anndata, abundances, job.sheet, graph, rhat)
+    write_h5ad(job.output.anndata, abundances, job.sheet, graph, rhat, load(job.input.annotation, Annotation))
     write_msstats(job.output.msstats, abundances, job.sheet, graph)

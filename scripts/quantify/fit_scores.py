@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ionweave.data.families import Families
 from ionweave.data.graph import build_graph
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     table = job.with_sheet(load(job.input.scaled, ScaledStudy).study).without_blanks()
+    if job.config["scores"]["form"] == "sum":  # the poster scores every entry of the database
+        table = load(job.input.families, Families).by_entry(table)
     graph = build_graph(table)
     save(job.output.graph, graph)
     pack = whole_pack(table, graph)

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ionweave.data.graph import ProteinGraph, needed_proteins
+from ionweave.data.families import Families
+from ionweave.data.graph import ProteinGraph, build_graph, needed_proteins
+from ionweave.data.results.annotation import annotate
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.draws import create_draws
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.pool import Pooled, join_blocks, widen
-from ionweave.report.tables.proteins import write_matrix, write_proteins_long, write_support
+from ionweave.report.tables.proteins import write_matrix, write_proteins_long
+from ionweave.report.tables.support import write_support
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
@@ -21,6 +24,8 @@ with Job(snakemake) as job:
     given, out = job.input, job.output
     study, graph = job.with_sheet(load(job.input.scaled, ScaledStudy).study), load(given.graph, ProteinGraph)
     sheet, shared_variance, annotated = study.sheet, study.table.shared_variance, any(study.table.proteins)
+    entries, annotation = build_graph(study.without_blanks()), annotate(study, graph)
+    save(out.annotation, annotation)
     del study
 
     coords = {"protein": graph.proteins, "sample": sheet.runs}
@@ -49,5 +54,5 @@ with Job(snakemake) as job:
     save(out.worst, Convergence(rhat.max(axis=1), ess.min(axis=1)))
     save(out.graph, graph)
     write_matrix(out.matrix, abundances.proteins, sheet.runs, abundances.matrix())
-    write_proteins_long(out.long, abundances, sheet)
-    write_support(out.support, graph, rhat.max(axis=1))
+    write_proteins_long(out.long, abundances, sheet, annotation)
+    write_support(out.support, graph, entries, load(given.families, Families), rhat.max(axis=1), annotation)

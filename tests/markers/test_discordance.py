@@ -8,6 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.stats import binom, fisher_exact, kruskal
 
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.grouping import Grouping
 from ionweave.markers.discordance import find_discordance
 from ionweave.markers.motifs import Peptides, discordance_tests, kruskal_wallis, motifs_in
@@ -86,8 +87,8 @@ def test_dominance_takes_more_than_half_and_a_shared_ion_may_follow_either_prote
     proteins = ["=A"] * 4 + ["=A;B", "B", "B", "C", "", ""]
     found, table = by_hand(proteins, [0, 0, 2, -1, 1, 1, 1, 2, 0, 0])
     assert found.dominant_names() == {"=A": "=A", "B": "B"}
-    write_discordant(tmp_path / "ions.tsv", found, table)
-    write_dominant(tmp_path / "proteins.tsv", found)
+    write_discordant(tmp_path / "ions.tsv", found, table, Annotation({}, {}))
+    write_dominant(tmp_path / "proteins.tsv", found, Annotation({}, {}))
     ions, dominant = (pd.read_csv(tmp_path / f"{name}.tsv", sep="\t") for name in ("ions", "proteins"))
     assert ions[["ion", "protein", "metaprotein"]].to_numpy().tolist() == [
         ["ion2", "'=A", "C"],
@@ -103,7 +104,7 @@ def test_a_protein_keeps_its_own_metaprotein_beside_one_that_its_shared_ions_fil
 @pytest.mark.parametrize(("proteins", "place"), [(["", ""], [0, 1]), (["B", "B"], [-1, -1]), (["B"], [1])])
 def test_a_study_with_nothing_to_compare_gets_no_p_value(proteins, place, tmp_path):
     found, table = by_hand(proteins, place)
-    write_discordant(tmp_path / "ions.tsv", found, table)
+    write_discordant(tmp_path / "ions.tsv", found, table, Annotation({}, {}))
     write_discordance_tests(tmp_path / "tests.tsv", found)
     assert pd.read_csv(tmp_path / "tests.tsv", sep="\t")["p_value"].isna().all()
     assert pd.read_csv(tmp_path / "ions.tsv", sep="\t").empty

@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import binom, mannwhitneyu
 
 from ionweave.data.graph import build_graph
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.grouping import Profiles
 from ionweave.data.results.markers import Markers
 from ionweave.markers.cohort import make_cohort, marker_outcome, rank_test
@@ -95,7 +96,7 @@ def test_a_marker_stands_clear_of_its_reference_and_leads_the_table(tmp_path):
     profiles[0] -= 3 * HALVES
     save(tmp_path / "m.h5", markers_of(profiles, sheet_of(condition=np.array(["@a", "b"])[HALVES])))
     markers = load(tmp_path / "m.h5", Markers)
-    write_markers(tmp_path / "m.tsv", markers)
+    write_markers(tmp_path / "m.tsv", markers, Annotation({}, {}))
     table = pd.read_csv(tmp_path / "m.tsv", sep="\t")
     best = table.iloc[0]
     assert (best["name"], best["higher_in"]) == ("'=1+1", "'@a")
@@ -103,7 +104,7 @@ def test_a_marker_stands_clear_of_its_reference_and_leads_the_table(tmp_path):
     assert (table["q_value"] < 0.05).sum() == 1 and table["permuted_auc"].mean() < 0.5
     assert table.iloc[-1, 2:].isna().all()
 
-    write_comparison(tmp_path / "p.tsv", tmp_path / "s.tsv", markers.comparison)
+    write_comparison(tmp_path / "p.tsv", tmp_path / "s.tsv", markers.comparison, Annotation({}, {}))
     summary = pd.read_csv(tmp_path / "s.tsv", sep="\t", index_col="method")
     assert summary["called"].to_dict() == {"protein": 1, "sum": 1, "top3": 0}
     assert list(summary["proteins"]) == [11, 12, 12] and set(summary["common_proteins"]) == {11}
@@ -127,8 +128,8 @@ def test_empty_runs_that_leave_too_few_subjects_give_a_warning_and_empty_tables(
     table.intensity[:, :8] = np.nan
     markers = markers_of(profiles, sheet_of(condition=HALVES), table)
     assert "under 5 subjects" in markers.warnings[0]
-    write_markers(tmp_path / "m.tsv", markers)
-    write_comparison(tmp_path / "p.tsv", tmp_path / "s.tsv", markers.comparison)
+    write_markers(tmp_path / "m.tsv", markers, Annotation({}, {}))
+    write_comparison(tmp_path / "p.tsv", tmp_path / "s.tsv", markers.comparison, Annotation({}, {}))
     assert [len(path.read_text().splitlines()) for path in tmp_path.iterdir()] == [1, 1, 1]
 
 

@@ -111,9 +111,10 @@ def test_packs_keep_components_whole_and_proteins_in_order(monkeypatch):
     assert sorted(np.concatenate(ions)) == list(range(len(simulation.table.ions)))
     abundances, features = fit_proteins(simulation.table, simulation.sheet)
     assert abundances.proteins == graph.proteins
-    assert (
-        np.bincount(features.influenced, minlength=len(graph.proteins)).tolist() == features.peptides.tolist()
-    )
+    witnesses = np.bincount(features.influenced, minlength=len(graph.proteins))
+    shares = graph.count_ions(~graph.is_own()) > 0  # one split peptide stands for a group
+    assert np.array_equal(witnesses[~shares], features.peptides[~shares])
+    assert (witnesses <= features.peptides).all() and (features.peptides <= graph.count_ions()).all()
 
 
 def test_shared_peptides_do_not_stand_in_for_own_ones_that_vanish():

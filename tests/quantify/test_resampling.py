@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from ionweave.data.graph import build_graph
-from ionweave.latent.block import make_block
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.quantify import resampling
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
-from ionweave.quantify.shared.splitting import split_shared_peptides
+from ionweave.quantify.peptides import Peptides
+from ionweave.quantify.shared.splitting import split_block
 from ionweave.simulate.peptides import Recipe, simulate_study
 
 
@@ -21,9 +21,8 @@ def fitted():
     study = simulate_study(Recipe(proteins=40, shared_share=0.3), stream(3))
     intensity, batch, graph = study.table.intensity, study.sheet.batches(), build_graph(study.table)
     calibration = calibrate(intensity, batch, graph, stream(0))
-    block = split_shared_peptides(
-        make_block(intensity, batch, graph, np.full_like(intensity, 0.05)), calibration, stream(1)
-    )
+    peptides = Peptides(intensity, np.full_like(intensity, 0.05), np.isfinite(intensity).astype(np.uint16))
+    block = split_block(peptides, batch, graph, calibration, stream(1))
     assert block.is_split().any()
 
     def sample(part, chain):
@@ -58,4 +57,4 @@ def test_a_converged_block_is_left_alone_and_a_hopeless_one_costs_little(fitted,
     assert not resampling.find_unconverged(block, rhat).any()
     monkeypatch.setattr(resampling, "AFFORDABLE_CELLS", 0)
     chosen = resampling.find_unconverged(block, 2 * np.ones_like(rhat))
-    assert 0 < block.graph.count_ions(block.razor)[chosen].sum() <= resampling.MOST_CELLS * len(block.level)
+    assert 0 < block.graph.count_ions()[chosen].sum() <= resampling.MOST_CELLS * len(block.level)

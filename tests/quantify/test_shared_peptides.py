@@ -7,13 +7,15 @@ import pytest
 
 from ionweave.data.graph import build_graph
 from ionweave.data.settings.config import default_config
-from ionweave.latent.block import Block, make_block
+from ionweave.latent.block import Block
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.peptides import merge_charges
+from ionweave.quantify.shared.parts import LOG_ODDS_SD, split_sums
 from ionweave.quantify.shared.pilot import Pilot
-from ionweave.quantify.shared.splitting import split_shared_peptides
-from ionweave.quantify.shared.sums import split_sum
+from ionweave.quantify.shared.splitting import split_block
+from ionweave.quantify.shared.sums import Normal
 from ionweave.readers.load import load_study
 from ionweave.simulate.merges import Merge, merge_proteins
 from ionweave.simulate.peptides import Recipe, simulate_study
@@ -30,9 +32,8 @@ def knock_out(table, merges):
     assert len(merged.targets) == len(merges)
     abundances, features = fit_proteins(merged.table, SHEET)
     found = compare(features, SHEET)
-    targets, partners = (
-        [abundances.proteins.index(name) for name in names] for names in (merged.targets, merged.partners)
-    )
+    row = {each: k for k, name in enumerate(abundances.proteins) for each in name.split(";")}
+    targets, partners = ([row[name] for name in names] for names in (merged.targets, merged.partners))
     called, mean = found.q_value[0] < 0.05, abundances.mean[partners]
     return (
         (called & (found.estimate[0] < 0))[targets],
@@ -78,15 +79,36 @@ def test_a_protein_with_no_own_ion_neither_hides_a_knockout_nor_fakes_one(consta
     assert called[:15].mean() > 0.9 and plain[15:].mean() > -0.25
 
 
+def group_of(total, sd):
+    variance = np.full(total.shape, sd**2)
+    return Pilot(total, variance, total, variance, np.ones(total.shape), np.ones(1))
+
+
+def test_a_split_peptide_gives_nearly_the_posterior_that_importance_sampling_does():
+    rng, step = np.random.default_rng(0), np.repeat([0.0, -1.0], 2)
+    unique = Normal(
+        np.array([step + np.array([0.2, -0.2, 0.1, -0.1]), 0 * step]), np.repeat([[0.09], [0.02]], 4, axis=1)
+    )
+    total = np.logaddexp2(step + 1.5, 0)[None]
+    parts = split_sums(group_of(total, 0.1), np.zeros(2, int), unique, np.ones((4, 1)))
+    variance = 1 / (1 / unique.variance[0] + 1 / parts.variance[0])
+    mean = variance * (unique.mean[0] / unique.variance[0] + parts.value[0] / parts.variance[0])
+
+    draws = rng.normal(unique.mean, np.sqrt(unique.variance), (400_000, 2, 4))
+    residual = total - np.logaddexp2(draws[:, 0] + rng.normal(0, LOG_ODDS_SD, (len(draws), 1)), draws[:, 1])
+    weight = np.exp(-4 * residual.var(axis=1) / (2 * 0.1**2))
+    exact = np.average(draws[:, 0], axis=0, weights=weight)
+    assert np.abs(mean - exact).max() < 0.04 < np.abs(unique.mean[0] - exact).mean() / 2
+
+
 def test_a_sum_of_three_sharpens_each_profile_within_its_batches():
     rng = np.random.default_rng(0)
     truth, shares = rng.normal(0, 1, (3, 200)), np.array([[0.6], [0.3], [0.1]])
     batch, amount = np.arange(200) % 2, shares * np.exp2(truth)
     total = rng.normal(np.log2(amount.sum(axis=0)) + 3 * batch, 0.02)[None]
-    unique = Pilot(rng.normal(truth, 0.2), np.full(truth.shape, 0.2**2), np.ones(truth.shape))
-    group = Pilot(total, np.full(total.shape, 0.02**2), np.ones(total.shape))
-    parts = split_sum(group, unique, np.eye(2)[batch])
-    assert np.abs(parts.ions - amount / amount.sum(axis=0)).mean() < 0.04
+    unique = Normal(rng.normal(truth, 0.2), np.full(truth.shape, 0.2**2))
+    parts = split_sums(group_of(total, 0.02), np.zeros(3, int), unique, np.eye(2)[batch])
+    assert np.abs(parts.part - amount / amount.sum(axis=0)).mean() < 0.04
     assert np.nanstd((parts.value - truth) / np.sqrt(parts.variance)) == pytest.approx(1, abs=0.2)
     assert np.nanmedian(np.abs(parts.value - truth)[0]) < np.median(np.abs(unique.mean - truth)[0])
 
@@ -105,25 +127,37 @@ def test_shared_ions_sharpen_the_matrix_of_proteins_that_vary_apart():
     helped, partner, alone = ([abundances.proteins.index(f"{x}{k}") for k in range(20)] for x in "ABC")
     errors = [(abundances.mean[rows] - truth[:, 0]).std(axis=1).mean() for rows in (helped, alone)]
     assert errors[0] < 0.8 * errors[1]
-    # No ion is counted twice, and none that was split stands as evidence.
+    # No ion is counted twice, and the brighter protein is tested on most of the shared ones.
     used = abundances.ions_used[helped] + abundances.ions_used[partner]
     assert 11 < used.mean() < used.max() < 13.001 and (abundances.ions_observed[helped] == 9).all()
-    assert np.median(features.peptides[helped]) == 1
+    assert np.median(features.peptides[helped]) == pytest.approx(1 + 8 * 2 / 3, abs=1.2)
+    assert 12 <= np.median(features.peptides[helped] + features.peptides[partner]) <= 13
 
 
-def test_only_ions_whose_proteins_differ_leave_the_block(tmp_path):
+def test_shared_ions_are_split_unless_only_an_unneeded_protein_that_shows_no_sign_has_them(tmp_path):
     rng = np.random.default_rng(2)
-    profiles = {"A": 2.0 * CHANGED, "B": 2.0 * CHANGED, "A;B": 2.0 * CHANGED}
-    profiles |= {"C": 2.0 * CHANGED, "D": 0.0 * CHANGED, "C;D": np.logaddexp2(2.0 * CHANGED, 0)}
+    rising, summed = 2.0 * CHANGED, np.logaddexp2(2.0 * CHANGED, 0)
+    profiles = {"A": rising, "A;B": rising, "C": rising, "D": 0 * rising, "C;D": summed}
+    profiles |= {"E": 0 * rising, "E;F": summed}
     extra = [(name, rng.normal(25 + profile, 0.15)) for name, profile in profiles.items() for _ in range(3)]
     table, batch = with_ions(ions_of(np.zeros((60, 8)), rng), extra), SHEET.batches()
     graph = build_graph(table)
     calibration = calibrate(table.intensity, batch, graph, stream(1))
-    save(
-        tmp_path / "block.h5",
-        split_shared_peptides(make_block(table.intensity, batch, graph), calibration, stream(2)),
-    )
+    made = split_block(merge_charges(table, batch, graph), batch, graph, calibration, stream(2))
+    save(tmp_path / "block.h5", made)
     block = load(tmp_path / "block.h5", Block)
-    split = block.graph.edge_protein[block.is_split()[block.graph.edge_ion]]
-    assert [graph.proteins[k] for k in split] == ["C", "D"]
-    assert np.count_nonzero(~block.is_split()) == len(table.ions) - 3
+    assert {graph.proteins[k] for k in block.graph.edge_protein[block.is_split()]} - {"E"} == {"C", "D"}
+    assert np.count_nonzero(~block.is_split()) == len(table.ions) - 6
+
+
+def test_a_group_of_many_proteins_counts_for_the_one_that_it_follows():
+    rng = np.random.default_rng(3)
+    names, truth = [f"M{k:02}" for k in range(20)], rng.normal(0, 1, (20, 24))
+    extra = [
+        (name, rng.normal(25 + row, 0.2)) for name, row in zip(names, truth, strict=True) for _ in range(2)
+    ]
+    extra += [(";".join(names), rng.normal(27 + truth[7], 0.2)) for _ in range(10)]
+    table = with_ions(ions_of(np.zeros((100, 24)), rng, noise=0.2), extra)
+    features = fit_proteins(table, sheet_of(condition="ab" * 12))[1]
+    peptides = features.peptides[[features.names.index(name) for name in names]]
+    assert peptides[7] >= 7 and np.delete(peptides, 7).max() <= 3

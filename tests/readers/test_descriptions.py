@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from ionweave.data.settings.config import default_config
 from ionweave.readers.load import load_study
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data"
@@ -92,3 +93,32 @@ def test_real_files_give_descriptions(options, name, accession, description):
         pytest.skip(f"the public file {name} is not in ../shared/data")
     study = load_study(DATA / name, None, options | {"contaminants": "keep"})
     assert study.descriptions[accession] == description
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "ion,proteins,description,a\nx,P1,{},64",
+        "Sequence,Protein Accessions,Protein Descriptions,Area: F1\nAK,P1,{},64",
+        "Protein IDs,Fasta headers,LFQ intensity a\nP1,sp|P1|ONE_MOUSE {},64",
+        ",,,,Raw abundance\n#,Sequence,Accession,Description,a\n1,AK,P1,{},64",
+        "MTD,mzTab-version,1.0.0\nPRH,accession,description\nPRT,P1,{}\n"
+        "PEH,sequence,accession,peptide_abundance_assay[1]\nPEP,AK,P1,64",
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_uniprot_header_among_the_descriptions_gives_the_gene(tmp_path, table):
+    (path := tmp_path / "ions.csv").write_text(table.format("One OS=Mus musculus GN=Uno PE=1") + "\n")
+    study = load_study(path, None, default_config(tmp_path)["input"])
+    assert (study.genes, study.descriptions) == ({"P1": "Uno"}, {"P1": "One"})
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is not here")
+@pytest.mark.parametrize("name", ["openms_lfq.consensusXML.gz", "openms_lfq.mzTab"])
+def test_openms_files_give_genes_descriptions_and_all_of_a_peptides_proteins(name):
+    study = load_study(DATA / "formats" / name, None, default_config(DATA)["input"])
+    assert study.genes["tr|A9G0B6|A9G0B6_SORC5"].startswith("sce")
+    assert study.descriptions["P06871|TRY1_CANFA"].startswith("Cationic trypsin")
+    assert (
+        study.table.proteins[study.table.peptides.index("LSSPATLNSR")] == "P00761|TRYP_PIG;P06871|TRY1_CANFA"
+    )

@@ -1,10 +1,12 @@
 """The page in headless Chromium, with names that a browser, plotly or a spreadsheet could take for code."""
 
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
+from ionweave.data.families import Families
 from report_results import made_up, page_of
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -21,7 +23,9 @@ def tab(tmp_path_factory):
     """Whatever the tests do, the page must log no error, open no dialog and ask for nothing."""
     playwright = pytest.importorskip("playwright.sync_api")
     path = tmp_path_factory.mktemp("page") / "report.html"
-    path.write_text(page_of(made_up(PROTEINS, CONDITIONS, replicates=2, runs=RUNS)), encoding="utf-8")
+    results = made_up(PROTEINS, CONDITIONS, replicates=2, runs=RUNS)
+    families = Families(leaders={"<b>H0Y300</b>": "P20"})
+    path.write_text(page_of(replace(results, families=families)), encoding="utf-8")
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM)
         tab, faults, requests = browser.new_page(viewport={"width": 1200, "height": 1100}), [], []
@@ -61,6 +65,10 @@ def test_the_table_searches_sorts_and_saves(tab):
         assert listed(tab) == expected
     tab.fill("#search", "ion49")
     assert listed(tab) == ["P24"]
+    tab.fill("#search", "h0y300")
+    assert listed(tab) == ["P20"]
+    tab.dispatch_event("#protein-table tbody tr", "click")
+    assert "It also stands for <b>H0Y300</b>." in tab.text_content("#protein-facts")
 
 
 def test_a_click_on_the_volcano_shows_the_protein_and_its_figures_save_with_names_as_text(tab):

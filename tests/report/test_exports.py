@@ -7,6 +7,7 @@ import pytest
 
 from ionweave.data.graph import build_graph
 from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import Annotation
 from ionweave.report.tables.h5ad import write_h5ad
 from ionweave.report.tables.msstats import write_msstats
 from studies import sheet_of, table_of
@@ -28,10 +29,14 @@ COLUMNS = {
 @pytest.mark.filterwarnings("error")
 def test_anndata_reads_the_matrix_its_layers_and_the_sheet(tmp_path):
     more = {"mg/kg": [1.5, 2, 3, 4, "", ""], "mg_kg": "abcdef", "_index": [""] * 6, "tube": ["007"] * 6}
-    write_h5ad(tmp_path / "p.h5ad", ABUNDANCES, sheet_of(**COLUMNS, **more), GRAPH, np.array([1.0, 1.1]))
+    known = Annotation({"β/γ": "NA"}, {})
+    write_h5ad(
+        tmp_path / "p.h5ad", ABUNDANCES, sheet_of(**COLUMNS, **more), GRAPH, np.array([1.0, 1.1]), known
+    )
     data = anndata.read_h5ad(tmp_path / "p.h5ad")
     assert list(data.var_names) == ["=1+1", "β/γ"] and list(data.obs_names) == [f"r{n}" for n in range(6)]
     np.testing.assert_array_equal(data.X, ABUNDANCES.matrix().T)
+    assert data.var["gene"].isna().tolist() == [True, False] and data.var["gene"].iloc[1] == "NA"
     for name in "mean", "sd", "lower", "upper":
         np.testing.assert_allclose(data.layers[name][:5], getattr(ABUNDANCES, name).T[:5], rtol=1e-6)
         assert np.isnan(data.layers[name][5]).all()

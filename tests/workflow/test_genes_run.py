@@ -28,4 +28,4 @@ def test_genes_become_rows_and_injections_become_samples(small):
 
     small("--until", "proteins")
     group = small.table("protein_support.tsv").set_index("protein")["group"]
-    assert group["P0"] == "P0" and group["F0"] in ("P0", "P0-2")
+    assert group["P0"] == group["P0-2"] == group["F0"] == "P0;P0-2"

@@ -126,11 +126,11 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     sampling = {f"{step}_proteins" for step in ("sample", "pool", "gather", "export")} | {
         "tabulate_diagnostics"
     }
-    later = {"write_report"}
+    later, scoring = {"write_report"}, {"fit_scores", "score_pack", "gather_scores", "compare_scores"}
     for setting, rules in [
         ("differential.contrasts=[[control, '{drug} $x$ <b>']]", {"test_differences", "compare_scores"}),
-        ("scores.form=poster", {"fit_scores", "score_pack", "gather_scores", "compare_scores"}),
-        ("proteins.thin=2", sampling | {"test_differences"}),
+        ("scores.form=poster", scoring),
+        ("proteins.thin=2", sampling | scoring | {"test_differences"}),
     ]:
         settings += ["--set", setting]
         run(*settings)
@@ -141,7 +141,7 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert run.rules_run() == sampling | {"calibrate_proteins"}
     assert not run.table("proteins.tsv").equals(before)
     assert (
-        "differential.tsv, terms.tsv, report.html" in done.stdout
+        "terms.tsv, scores.tsv, peptide_outliers.tsv, score_differences.tsv, report.html" in done.stdout
         and not (tmp_path / "differential.tsv").exists()
     )
     run(*settings, "--set", "seed=2", "--until", "normalize")

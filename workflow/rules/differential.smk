@@ -1,8 +1,7 @@
 rule test_differences:
     input:
-        scaled=WORK.path("normalize", "scaled.h5"),
-        graph=WORK.path("proteins", "graph.h5"),
         features=WORK.path("proteins", "features.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     output:
         **WORK.results("differential"),
         differences=WORK.path("differential", "differences.h5"),

@@ -6,6 +6,7 @@ rule find_markers:
         metaproteins=if_made("metaproteins", WORK.path("metaproteins", "found.h5")),
         discordance=if_made("metaproteins", WORK.path("metaproteins", "discordance.h5")),
         metaprotein_draws=if_made("metaproteins", "posterior/metaproteins.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     output:
         **WORK.results("markers"),
         markers=WORK.path("markers", "markers.h5"),

@@ -2,6 +2,7 @@ rule seed_metaproteins:
     input:
         scaled=WORK.path("normalize", "scaled.h5"),
         calibration=WORK.path("calibration", "calibration.h5"),
+        families=WORK.path("calibration", "families.h5"),
     output:
         problem=WORK.path("metaproteins", "problem.h5"),
     log:

@@ -2,6 +2,7 @@
 rule predict_outcome:
     input:
         study=WORK.path("read", "study.h5"),
+        families=if_made("calibration", WORK.path("calibration", "families.h5")),
     output:
         **WORK.results("prediction"),
         prediction=WORK.path("prediction", "prediction.h5"),

@@ -6,6 +6,7 @@ checkpoint calibrate_proteins:
         packs=directory(WORK.path("calibration", "packs")),
         graph=WORK.path("calibration", "graph.h5"),
         calibration=WORK.path("calibration", "calibration.h5"),
+        families=WORK.path("calibration", "families.h5"),
         annotated=WORK.path("calibration", "annotated.json"),
     log:
         "logs/calibrate_proteins.log",
@@ -70,6 +71,7 @@ rule gather_proteins:
         ),
         scaled=WORK.path("normalize", "scaled.h5"),
         graph=WORK.path("calibration", "graph.h5"),
+        families=WORK.path("calibration", "families.h5"),
     output:
         **WORK.results("proteins"),
         graph=WORK.path("proteins", "graph.h5"),
@@ -77,6 +79,7 @@ rule gather_proteins:
         features=WORK.path("proteins", "features.h5"),
         convergence=WORK.path("proteins", "convergence.h5"),
         worst=WORK.path("proteins", "worst.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     log:
         "logs/gather_proteins.log",
     conda:

@@ -6,6 +6,7 @@ rule take_proteins:
         graph=WORK.path("proteins", "graph.h5"),
         abundances=WORK.path("proteins", "abundances.h5"),
         features=WORK.path("proteins", "features.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     log:
         "logs/take_proteins.log",
     conda:

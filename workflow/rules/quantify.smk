@@ -6,6 +6,7 @@ rule export_proteins:
         graph=WORK.path("proteins", "graph.h5"),
         abundances=WORK.path("proteins", "abundances.h5"),
         worst=[WORK.path("proteins", "worst.h5")] if PLAN.peptides else [],
+        annotation=WORK.path("proteins", "annotation.h5"),
     output:
         **WORK.results("exports"),
     log:

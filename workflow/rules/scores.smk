@@ -2,6 +2,7 @@
 checkpoint fit_scores:
     input:
         scaled=WORK.path("normalize", "scaled.h5"),
+        families=WORK.path("calibration", "families.h5"),
     output:
         packs=directory(WORK.path("scores", "packs")),
         graph=WORK.path("scores", "graph.h5"),
@@ -46,6 +47,10 @@ rule gather_scores:
         scaled=WORK.path("normalize", "scaled.h5"),
         graph=WORK.path("scores", "graph.h5"),
         fit=WORK.path("scores", "fit.h5"),
+        families=WORK.path("calibration", "families.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
+        rows=WORK.path("proteins", "graph.h5"),
+        abundances=WORK.path("proteins", "abundances.h5"),
     output:
         **WORK.results("scores"),
         scores=WORK.path("scores", "scores.h5"),
@@ -65,6 +70,7 @@ rule gather_scores:
 rule compare_scores:
     input:
         scores=WORK.path("scores", "scores.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     output:
         **WORK.results("score_differences"),
     log:
@@ -85,6 +91,8 @@ rule calibrate_amounts:
         scaled=WORK.path("normalize", "scaled.h5"),
         graph=WORK.path("scores", "graph.h5"),
         scores=WORK.path("scores", "scores.h5"),
+        families=WORK.path("calibration", "families.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
     output:
         **WORK.results("amounts"),
         amounts=WORK.path("amounts", "amounts.h5"),

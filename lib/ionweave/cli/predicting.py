@@ -13,6 +13,7 @@ from ionweave.cli.account import describe_table
 from ionweave.cli.intake import warn
 from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing
+from ionweave.data.results.annotation import annotate
 from ionweave.data.settings.config import default_config, resolve_config
 from ionweave.data.study import Study
 from ionweave.markers.discriminants import pooled_auc
@@ -53,7 +54,7 @@ def _predict(config: dict[str, Any], path: Path) -> None:
 
     table, predictors, matches, provenance = (out / name for name in RESULTS)
     table.unlink(missing_ok=True)
-    write_matched_predictors(predictors, model, coverage)
+    write_matched_predictors(predictors, model, coverage, annotate(study))
     write_matched_ions(matches, model, coverage)
     record = provenance_record(config)
     record["matched"] = coverage.overall

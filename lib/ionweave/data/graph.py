@@ -33,8 +33,7 @@ class ProteinGraph:
 
     def of_peptides(self) -> "ProteinGraph":
         """The graph with one ion for each peptide."""
-        first = self.is_first()
-        return ProteinGraph(self.proteins, self.component, self.edge_ion[first], self.edge_protein[first])
+        return replace(self.with_edges(self.is_first()), edge_first=None)
 
     def is_own(self) -> NDArray[np.bool_]:
         """Per edge: whether its ion belongs to no other protein."""
@@ -49,6 +48,17 @@ class ProteinGraph:
         total = np.zeros((len(self.proteins), *values.shape[1:]))
         np.add.at(total, self.edge_protein, values.astype(float, copy=False))
         return total
+
+    def ions_by_protein(self) -> list[NDArray[np.int64]]:
+        by_protein = np.argsort(self.edge_protein, kind="stable")
+        return np.split(self.edge_ion[by_protein], np.cumsum(self.count_ions())[:-1])
+
+    def with_edges(self, keep: NDArray[np.bool_]) -> "ProteinGraph":
+        """The same proteins, with only the edges in `keep`."""
+        first = None if self.edge_first is None else self.edge_first[keep]
+        return replace(
+            self, edge_ion=self.edge_ion[keep], edge_protein=self.edge_protein[keep], edge_first=first
+        )
 
     def component_ions(self) -> NDArray[np.int64]:
         """The number of ions in each component."""
@@ -68,24 +78,32 @@ class ProteinGraph:
 
 
 def build_graph(table: IonTable) -> ProteinGraph:
-    """Join proteins that have the same ions. In a table with no proteins at all, each ion stands alone."""
+    """Join proteins that have the same ions, in the order of their cells.
+
+    In a table with no proteins at all, each ion stands alone.
+    """
     ions_of: dict[str, list[int]] = defaultdict(list)
     annotated = any(table.proteins)
     first, known = np.arange(len(table.ions)), dict[tuple[str, str], int]()
     for ion in np.flatnonzero(np.isfinite(table.intensity).any(axis=1)).tolist():
         if annotated and table.peptides[ion]:
             first[ion] = known.setdefault((table.peptides[ion], table.proteins[ion]), ion)
-        for accession in set(table.proteins[ion].split(";")) - {""} if annotated else [table.ions[ion]]:
+        for accession in _accessions(table.proteins[ion]) if annotated else [table.ions[ion]]:
             ions_of[accession].append(ion)
     members: dict[tuple[int, ...], list[str]] = defaultdict(list)
-    for accession in sorted(ions_of):
-        members[tuple(ions_of[accession])].append(accession)
+    for accession, ions in ions_of.items():
+        members[tuple(ions)].append(accession)
+    members = dict(sorted(members.items(), key=lambda item: item[1][0]))
 
     names = [";".join(group) for group in members.values()]
     edge_ion = np.concatenate(list(members))
     edge_protein = np.repeat(np.arange(len(names)), [len(ions) for ions in members])
     graph = connect(names, edge_ion, edge_protein)
     return replace(graph, edge_first=first[graph.edge_ion])
+
+
+def _accessions(cell: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, cell.split(";"))))
 
 
 def connect(names: list[str], edge_ion: NDArray[np.int64], edge_protein: NDArray[np.int64]) -> ProteinGraph:
@@ -128,6 +146,16 @@ def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
         else:
             heapq.heappush(queue, (rank, -peptides, k))
     return razor
+
+
+def razor_graph(graph: ProteinGraph) -> ProteinGraph:
+    """Each ion with one protein only, as a search engine sums them."""
+    return graph.with_edges(razor_edges(graph))
+
+
+def needed_graph(graph: ProteinGraph) -> ProteinGraph:
+    """Without the edges of the proteins that parsimony does not need."""
+    return graph.with_edges(needed_proteins(graph)[graph.edge_protein])
 
 
 def needed_proteins(graph: ProteinGraph) -> NDArray[np.bool_]:

@@ -28,6 +28,7 @@ class Study:
     design_columns: list[str] = field(
         default_factory=list
     )  # the sheet's columns that the table gives too, and that vary in it
+    reviewed: dict[str, bool] = field(default_factory=dict)  # by accession, where a FASTA header says
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.graph import ProteinGraph, needed_proteins, razor_edges
+from ionweave.data.graph import ProteinGraph, razor_edges
 from ionweave.data.ion_table import row_means
 from ionweave.data.samples import indicators
 from ionweave.latent.model import NOISE, Observations, Prior
@@ -22,9 +22,6 @@ STRAY_SD = 1.5
 STRAY_SHARE = 0.02
 FEWEST_TO_OUTVOTE = 4  # own ions; among fewer, one that disagrees gets a large noise variance instead
 FULL_REVIEW = 8  # ions; in a larger protein each matters less, and is reviewed less often
-# Shared ions gather in one protein. Where the data cannot say in which, these odds against any but the razor
-# protein keep the chains from settling on different ones.
-SECOND_ODDS = 0.03
 ALWAYS_DETECTED = 30.0  # a probit at which being seen says nothing
 
 
@@ -48,31 +45,31 @@ class Calibration:
 class Block:
     """The ions of some components, each centred on its own `level`, with a rough fit of them.
 
-    `graph` counts ions by their rows here. It has no edge to a protein that parsimony does not need: such a
-    protein would only be a free slot, which each chain fills with another group of peptides.
+    `graph` counts ions by their rows here, and gives each row one protein, so its edges are the rows.
     """
 
     graph: ProteinGraph
     ions: Observations
     level: Floats
-    razor: NDArray[np.bool_]  # per edge
-    own: NDArray[np.bool_]  # per edge: the table gives its ion no other protein, needed or not
+    own: NDArray[np.bool_]  # per row: the table gives it no other protein
+    peptides: Floats  # per row: 1, or for a split peptide the protein's part of the peptides that it reads
     protein_level: Floats  # log2 of the summed mean intensities of a protein's ions, shared ones split evenly
     ions_observed: Integers  # proteins × runs, of all the ions that the table gives a protein
     rough_offset: Floats
     rough_profile: Floats
     ions_seen: NDArray[np.float32]  # rows × runs; a split peptide counts the protein's part of its ions
+    shows: NDArray[np.bool_]  # rows × runs: it was seen, and most of its signal is its protein's
     # Split peptides × runs, for the last rows. Each reads one protein's part of shared ions: see
-    # `quantify/shared/splitting.py`. Stored packs hold the field under this name.
-    blend_variance: Floats
+    # `quantify/shared/splitting.py`.
+    split_variance: Floats
     error_variance: Floats | None = None  # ions × runs: squared standard errors, if the table has them
 
     def is_split(self) -> NDArray[np.bool_]:
         """Per row: whether it is a split peptide, and no ion."""
-        return np.arange(len(self.level)) >= len(self.level) - len(self.blend_variance)
+        return np.arange(len(self.level)) >= len(self.level) - len(self.split_variance)
 
     def rough_expected(self) -> Floats:
-        return self.rough_offset[:, self.ions.batch] + self.rough_profile[self.graph.edge_protein[self.razor]]
+        return self.rough_offset[:, self.ions.batch] + self.rough_profile[self.graph.edge_protein]
 
 
 def make_block(
@@ -82,7 +79,10 @@ def make_block(
     standard_error: Floats | None = None,
     ions_seen: np.ndarray | None = None,
 ) -> Block:
-    """Take the rows of `intensity` that `graph` names. `ions_seen` counts the ions behind each cell."""
+    """The rows of `intensity` that `graph` names, each in its razor protein.
+
+    `ions_seen` counts the ions behind each cell.
+    """
     rows, row = np.unique(graph.edge_ion, return_inverse=True)
     level = row_means(intensity[rows])
     value = np.ascontiguousarray(intensity[rows] - level[:, None])
@@ -90,76 +90,64 @@ def make_block(
     ions = Observations(value, batch, np.ascontiguousarray((seen @ indicators(batch) > 0)[:, batch]))
     counts = (seen if ions_seen is None else ions_seen[rows]).astype(np.float32)
     razor = razor_edges(graph)
-    kept = needed_proteins(graph)[graph.edge_protein]
-    needed = ProteinGraph(graph.proteins, graph.component, row[kept], graph.edge_protein[kept])
+    held = ProteinGraph(graph.proteins, graph.component, row[razor], graph.edge_protein[razor])
     share = np.exp2(level - level.max())[row] / np.bincount(row)[row]
-    offset, profile = rough_fit(ions, needed, razor[kept])
+    offset, profile = rough_fit(ions, held)
     return Block(
-        graph=needed,
+        graph=held,
         ions=ions,
         level=level,
-        razor=razor[kept],
-        own=graph.is_own()[kept],
+        own=graph.is_own()[razor],
+        peptides=np.ones(len(rows)),
         protein_level=level.max() + np.log2(graph.sum_edges(share)),
         ions_observed=graph.sum_edges(counts[row]).astype(np.int64),
         rough_offset=offset,
         rough_profile=profile,
         ions_seen=counts,
-        blend_variance=np.empty((0, len(batch))),
+        shows=seen,
+        split_variance=np.empty((0, len(batch))),
         error_variance=None if standard_error is None else np.nan_to_num(standard_error[rows]) ** 2,
     )
 
 
-def outranked(graph: ProteinGraph, razor: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Per ion: whether it is shared, while its razor protein has ions that are not."""
-    alone = graph.is_own()
-    return ~alone[razor] & (graph.count_ions(alone)[graph.edge_protein[razor]] > 0)
-
-
-def rough_fit(ions: Observations, graph: ProteinGraph, razor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """Offsets and profiles by reweighted backfitting, with each ion in its razor protein."""
-    protein, proteins = graph.edge_protein[razor], len(graph.proteins)
-    say = np.where(outranked(graph, razor), 0.05, 1.0)[:, None]
+def rough_fit(ions: Observations, graph: ProteinGraph) -> tuple[Floats, Floats]:
+    """Offsets and profiles by reweighted backfitting."""
+    protein, proteins = graph.edge_protein, len(graph.proteins)
     seen, value = np.isfinite(ions.value), np.nan_to_num(ions.value)
     runs = len(ions.batch)
     in_batch = indicators(ions.batch)
     cell = (protein[:, None] * runs + np.arange(runs)).ravel()
-    weight, profile = seen * say, np.zeros((proteins, runs))
+    weight, profile = seen * 1.0, np.zeros((proteins, runs))
     for _ in range(6):
         offset = (weight * (value - profile[protein])) @ in_batch / (weight @ in_batch + 1e-3)
         centred = value - offset[:, ions.batch]
         pull, precision = (np.bincount(cell, x.ravel(), profile.size) for x in (weight * centred, weight))
         profile = (pull / (precision + 0.2)).reshape(profile.shape)
-        weight = seen * say / (1 + (centred - profile[protein]) ** 2)
+        weight = seen / (1 + (centred - profile[protein]) ** 2)
     return offset, profile
 
 
 def make_prior(block: Block, calibration: Calibration) -> Prior:
-    """Each ion's candidates are its edges, in order, and then NOISE if it is shared or can be outvoted."""
-    graph, row = block.graph, block.graph.edge_ion
-    weight = np.where(block.razor, 1.0, SECOND_ODDS)
-    weight /= np.bincount(row, weight)[row]
-    # Only own ions can outvote an own ion: shared ones may be showing another protein.
+    """Each ion's candidates are its protein, and then NOISE if it can be outvoted."""
+    graph, split = block.graph, block.is_split()
+    # Only own ions can outvote an own ion: the others may be showing another protein.
     voters = np.where(block.own, *(graph.count_ions(e)[graph.edge_protein] for e in (block.own, slice(None))))
-    split = block.is_split()
-    may_stray = np.unique(row[(~graph.is_own() | (voters >= FEWEST_TO_OUTVOTE)) & ~split[row]])
-    weight[np.isin(row, may_stray)] *= 1 - STRAY_SHARE
-    owner = np.concatenate([row, may_stray])
-    order = np.argsort(owner, kind="stable")
+    may_stray = (voters >= FEWEST_TO_OUTVOTE) & ~split
+    listed = np.column_stack([np.ones(len(split), dtype=bool), may_stray])
+    candidates = np.column_stack([graph.edge_protein, np.full(len(split), NOISE)])
+    weights = np.column_stack([1 - STRAY_SHARE * may_stray, np.full(len(split), STRAY_SHARE)])
     cell_variance = (
         calibration.trend(block.level[:, None] + block.rough_expected()) * calibration.run_variance
     )
     if block.error_variance is not None:  # the trend is then what the standard errors leave unexplained
         cell_variance[~split] += ERROR_SHARE * block.error_variance * calibration.run_variance
-    cell_variance[split] = block.blend_variance
+    cell_variance[split] = block.split_variance
     detection = calibration.detection_slope * (block.level - calibration.levels.mean())
     return Prior(
-        first_candidate=np.concatenate([[0], np.cumsum(np.bincount(owner))]),
-        candidate_protein=np.append(graph.edge_protein, np.full(len(may_stray), NOISE))[order],
-        candidate_log_weight=np.log(np.append(weight, np.full(len(may_stray), STRAY_SHARE)))[order],
-        review_share=np.minimum(FULL_REVIEW / graph.count_ions()[graph.edge_protein[block.razor]], 1).clip(
-            0.1
-        ),
+        first_candidate=np.append(0, np.cumsum(listed.sum(axis=1))),
+        candidate_protein=candidates[listed],
+        candidate_log_weight=np.log(weights[listed]),
+        review_share=np.clip(FULL_REVIEW / graph.count_ions()[graph.edge_protein], 0.1, 1),
         offset_variance=OFFSET_SD**2,
         cell_variance=cell_variance,
         tail_df=TAIL_DF,

@@ -14,8 +14,8 @@ For ion i in run n of batch b, on log2 intensities less the ion's mean:
     protein[i] ~ a weighted list of candidates
 
 A candidate is a protein or NOISE. An ion in NOISE follows no protein: it has a profile of its own, with
-variance `stray_variance`, which is only ever held as part of `expected`. Shared ions that show a sum of
-unlike profiles never reach this model as they are: `quantify/shared/splitting.py` splits them first.
+variance `stray_variance`, which is only ever held as part of `expected`. Shared ions show a sum of
+profiles, so the protein stage splits them first, in `quantify/shared/splitting.py`.
 
 In Henao et al. (2013), offset is μ, profile is w, protein is u and noise_variance is ψ. The loadings are 1
 unless the model has the further parts of `metaproteins/sampler/structure.py`.

@@ -1,28 +1,16 @@
 """Which way to quantify a protein tracks the outcome best: the comparison of Lucas et al. (2012)."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.graph import ProteinGraph, razor_edges
+from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.results.markers import Comparison
 from ionweave.data.significance import q_values
 from ionweave.markers.cohort import Cohort, rank_test
 from ionweave.mcmc.streams import stream
-
-
-def razor_graph(graph: ProteinGraph) -> ProteinGraph:
-    """Each ion with one protein only, as a search engine sums them."""
-    razor = razor_edges(graph)
-    return replace(
-        graph,
-        edge_ion=graph.edge_ion[razor],
-        edge_protein=graph.edge_protein[razor],
-        edge_first=graph.first_ions()[razor],
-    )
 
 
 def summed_peptides(table: IonTable, graph: ProteinGraph) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.covariates import covariate_columns
-from ionweave.data.graph import build_graph
+from ionweave.data.graph import ProteinGraph, build_graph
 from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import SampleSheet, codes, indicators
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
@@ -54,9 +54,13 @@ def make_problem(
     seen = np.isfinite(table.intensity)
     rows, runs = np.flatnonzero(seen.any(axis=1)), np.flatnonzero(seen.any(axis=0))
     runs = runs[np.argsort(batch[runs], kind="stable")]
-    block, proteins, protein = _rough_fit(table, runs, batch)
-    edge_ion, edge_protein = block.graph.edge_ion[protein != NOISE], protein[protein != NOISE]
-    razor = protein[block.razor]
+    block, graph, seeded = _rough_fit(table, runs, batch)
+    proteins, razor = np.flatnonzero(seeded != NOISE), seeded[block.graph.edge_protein]
+    annotated = seeded[graph.edge_protein] != NOISE
+    edge_ion, edge_protein = (
+        np.searchsorted(rows, graph.edge_ion[annotated]),
+        seeded[graph.edge_protein[annotated]],
+    )
 
     centred = block.ions.value - block.rough_offset[:, block.ions.batch]
     residual = np.where(razor[:, None] == NOISE, centred, block.ions.value - block.rough_expected())
@@ -112,8 +116,8 @@ def make_problem(
     )
 
 
-def _rough_fit(table: IonTable, runs: Integers, batch: Integers) -> tuple[Block, Integers, Integers]:
-    """The fit, its proteins that seed a metaprotein, and for each of its edges that metaprotein or NOISE.
+def _rough_fit(table: IonTable, runs: Integers, batch: Integers) -> tuple[Block, ProteinGraph, Integers]:
+    """The fit, the table's graph, and for each of its proteins the metaprotein that it seeds, or NOISE.
 
     In the fit an unidentified ion is a protein of its own, under a name that no real one can have.
     """
@@ -121,11 +125,7 @@ def _rough_fit(table: IonTable, runs: Integers, batch: Integers) -> tuple[Block,
     graph = build_graph(replace(table, proteins=annotation))
     block = make_block(table.intensity[:, runs], np.unique(batch[runs], return_inverse=True)[1], graph)
     seeds = (block.graph.count_ions() > 0) & [not name.startswith(_UNIDENTIFIED) for name in graph.proteins]
-    return (
-        block,
-        np.flatnonzero(seeds),
-        np.where(seeds, np.cumsum(seeds) - 1, NOISE)[block.graph.edge_protein],
-    )
+    return block, graph, np.where(seeds, np.cumsum(seeds) - 1, NOISE)
 
 
 def _design(sheet: SampleSheet, runs: Integers, batch: Integers, names: tuple[str, ...]) -> Floats:

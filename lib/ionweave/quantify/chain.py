@@ -32,9 +32,9 @@ def sample_block(
     checkpoint: Checkpoint | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chain:
-    """Draw `abundance` (proteins × runs), and average what the later stages need to know of each edge."""
+    """Draw `abundance` (proteins × runs), and average what the later stages need to know of each ion."""
     prior = make_prior(block, calibration)
-    ions, row, protein = block.ions, block.graph.edge_ion, block.graph.edge_protein
+    ions, protein = block.ions, block.graph.edge_protein
     in_batch = indicators(ions.batch)
     centring, level = _centring_weights(block, in_batch), block.protein_level
     value, cell_precision = np.nan_to_num(ions.value), np.isfinite(ions.value) / prior.cell_variance
@@ -42,9 +42,9 @@ def sample_block(
     def level_error(state: State) -> Floats:
         """How far a draw lies above the observations. Centring alone would hide this uncertainty."""
         weight = state.tail_weight * cell_precision / state.noise_variance[:, None]
-        member = (state.protein[row] == protein)[:, None]
+        member = (state.protein == protein)[:, None]
         excess, total = (
-            block.graph.sum_edges(member * (cells @ in_batch)[row])
+            block.graph.sum_edges(member * (cells @ in_batch))
             for cells in (weight * (state.expected - value), weight)
         )
         return excess / (total + 1e-12)
@@ -54,11 +54,11 @@ def sample_block(
         return {"abundance": (state.profile - centre[:, ions.batch] + level[:, None]).astype(np.float32)}
 
     def average(state: State) -> dict[str, np.ndarray]:
-        member = state.protein[row] == protein
-        precision = member / state.noise_variance[row]
+        member = state.protein == protein
+        precision = member / state.noise_variance
         return {
             "membership": member,
-            "cell_precision": precision[:, None] * (state.tail_weight * cell_precision)[row],
+            "cell_precision": precision[:, None] * state.tail_weight * cell_precision,
             "expected": state.expected,
             "prior_precision": 1 / state.profile_variance,
             "prior_pull": state.profile / state.profile_variance[:, None],
@@ -82,7 +82,5 @@ def _centring_weights(block: Block, in_batch: Floats) -> Floats:
     The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the
     uncertainty about the other runs out of their intervals.
     """
-    seen = (
-        block.graph.sum_edges(np.isfinite(block.ions.value)[block.graph.edge_ion] & block.razor[:, None]) > 0
-    )
+    seen = block.graph.sum_edges(block.shows) > 0
     return seen / np.maximum(seen @ in_batch, 1)[:, block.ions.batch]

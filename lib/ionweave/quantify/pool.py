@@ -63,39 +63,42 @@ def _pool(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features, 
 
 
 def _features(block: Block, means: dict[str, Floats], sampled: Abundances) -> Features:
-    """`means` holds the averages that `chain.sample_block` keeps. Split peptides are not counted.
+    """`means` holds the averages that `chain.sample_block` keeps.
 
     A feature's value and error describe its likelihood: the posterior with the profile's prior divided out.
     The posterior mean would flatten the changes of faint proteins.
     """
     graph, batch = block.graph, block.ions.batch
-    follows = means["membership"] * ~block.is_split()[graph.edge_ion]
-    seen = (
-        graph.sum_edges(means["membership"][:, None] * np.isfinite(block.ions.value)[graph.edge_ion]) >= 0.5
-    )
+    peptides = (means["membership"] >= 0.5) * block.peptides
+    seen = graph.sum_edges(means["membership"][:, None] * block.shows) >= 0.5
     known = (seen @ indicators(batch) > 0)[:, batch]
 
-    edges = np.flatnonzero(follows >= 0.5)
+    edges = np.flatnonzero(peptides >= 0.5)
     edges = edges[np.argsort(graph.edge_protein[edges], kind="stable")]
     protein, weight = graph.edge_protein[edges], means["cell_precision"]
     share = weight[edges] / np.maximum(graph.sum_edges(weight)[protein], np.finfo(float).tiny)
-    residual = np.nan_to_num(block.ions.value - means["expected"])[graph.edge_ion[edges]]
-    variance = sampled.sd**2 / np.maximum(1 - sampled.sd**2 * means["prior_precision"][:, None], LEAST_SAY)
+    residual = np.nan_to_num(block.ions.value - means["expected"])[edges]
+    variance = likelihood_variance(sampled.sd**2, means["prior_precision"])
     return Features(
         names=sampled.proteins,
         value=np.where(known, sampled.mean + variance * means["prior_pull"], np.nan),
         error=np.where(known, np.sqrt(variance), np.nan),
         seen=seen,
-        peptides=graph.count_ions(follows >= 0.5).astype(float),
+        peptides=graph.sum_edges(peptides).round(),
         shared_only=graph.count_ions(block.own) == 0,
         influence=(share * residual).astype(np.float32),
         influenced=protein,
     )
 
 
+def likelihood_variance(variance: Floats, prior_precision: Floats) -> Floats:
+    """Proteins × runs: the posterior's `variance`, with each protein's prior divided out."""
+    return variance / np.maximum(1 - variance * prior_precision[:, None], LEAST_SAY)
+
+
 def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
     seen = block.ions_seen.astype(float)
-    used = block.graph.sum_edges(membership[:, None] * seen[block.graph.edge_ion])
+    used = block.graph.sum_edges(membership[:, None] * seen)
     in_batch = indicators(block.ions.batch)
     run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]
     expected = (used @ in_batch)[:, block.ions.batch] * run_share

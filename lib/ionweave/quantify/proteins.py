@@ -1,44 +1,72 @@
 """The protein stage around its sampler: from a study to packs of peptides, and the whole in one process."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
+
+from ionweave.data.families import Families
 from ionweave.data.features import Features
 from ionweave.data.graph import ProteinGraph, build_graph
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.study import Study
-from ionweave.latent.block import Block, Calibration, make_block
+from ionweave.latent.block import Block, Calibration
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
+from ionweave.quantify.families.grouping import group_entries
 from ionweave.quantify.packs import modelled_data, split_graph
 from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
-from ionweave.quantify.shared.splitting import split_shared_peptides
+from ionweave.quantify.shared.discordance import discordant
+from ionweave.quantify.shared.splitting import split_block
 
 
-def prepare_packs(
-    study: Study, batch_means: bool, seed: int
-) -> tuple[ProteinGraph, Calibration, Iterator[Block]]:
-    """Learn what all proteins share. The packs are made as they are asked for."""
+class Prepared(NamedTuple):
+    families: Families
+    graph: ProteinGraph  # of the rows of the results
+    calibration: Calibration
+    packs: Iterator[Block]  # made as they are asked for
+
+
+def prepare_packs(study: Study, batch_means: bool, seed: int) -> Prepared:
+    """Learn what all proteins share, and which of the table's entries make one row."""
     table, batch = modelled_data(study, batch_means)
-    graph = build_graph(table)
-    intensity, error, ions_seen = merge_charges(table, batch, graph)
-    calibration = calibrate(intensity, batch, graph.of_peptides(), stream(seed, "calibration"), error)
+    entries = build_graph(table)
+    peptides = merge_charges(table, batch, entries)
+    calibration = calibrate(
+        peptides.intensity, batch, entries.of_peptides(), stream(seed, "calibration"), peptides.standard_error
+    )
+
+    rng = stream(seed, "families")
+    families = group_entries(
+        study, entries, lambda pairs: discordant(peptides, batch, pairs, calibration, rng)
+    )
+    graph = build_graph(families.by_row(table))
+    # The charges were merged under the table's own names, so the same ions must stand for the peptides.
+    first = np.arange(len(table.ions))
+    first[entries.edge_ion] = entries.first_ions()
+    graph = replace(graph, edge_first=first[graph.edge_ion])
     packs = (
-        split_shared_peptides(
-            make_block(intensity, batch, part, error, ions_seen), calibration, stream(seed, "blends", n)
-        )
+        split_block(peptides, batch, part, calibration, stream(seed, "shared", n))
         for n, part in enumerate(split_graph(graph.of_peptides(), len(batch)))
     )
-    return graph, calibration, packs
+    return Prepared(families, graph, calibration, packs)
 
 
 def quantify_proteins(
     study: Study, schedule: Schedule, batch_means: bool = True, seed: int = 1
 ) -> tuple[Abundances, Features]:
     """What the workflow spreads over jobs, with one chain to a pack."""
-    _, calibration, packs = prepare_packs(study, batch_means, seed)
+    _, _, calibration, packs = prepare_packs(study, batch_means, seed)
+    return sample_packs(packs, calibration, schedule, seed)
+
+
+def sample_packs(
+    packs: Iterator[Block], calibration: Calibration, schedule: Schedule, seed: int
+) -> tuple[Abundances, Features]:
     return join_blocks(
         [
             pool_chains(pack, [sample_block(pack, calibration, schedule, stream(seed, "proteins", 0, n))])

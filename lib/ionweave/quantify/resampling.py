@@ -24,7 +24,7 @@ AFFORDABLE_CELLS = 10_000  # in any block
 def find_unconverged(block: Block, rhat: Floats) -> NDArray[np.bool_]:
     """Per protein: whether to sample it again. Components with the most to gain for their size come first."""
     graph, runs = block.graph, rhat.shape[1]
-    ions = graph.count_ions(block.razor)
+    ions = graph.count_ions()
     unconverged = (rhat >= RHAT_LIMIT).sum(axis=1) * (ions > 0)
     if unconverged.sum() <= TOLERATED * runs * np.count_nonzero(ions):
         return np.zeros(len(ions), dtype=bool)
@@ -45,11 +45,10 @@ def resample_unconverged(
     proteins = find_unconverged(block, checks.rhat)
     if not proteins.any():
         return checks
-    edges = proteins[block.graph.edge_protein]
-    rows = np.bincount(block.graph.edge_ion, edges) > 0
-    part = _select(block, proteins, edges, rows)
+    rows = proteins[block.graph.edge_protein]
+    part = _select(block, proteins, rows)
     longer = [sample(part, number) for number in range(len(chains))]
-    indices = {"membership": edges, "cell_precision": edges, "expected": rows}
+    indices = dict.fromkeys(["membership", "cell_precision", "expected"], rows)
     for chain, again in zip(chains, longer, strict=True):
         chain.draws["abundance"][:, proteins] = again.draws["abundance"]
         for name, mean in again.means.items():
@@ -62,22 +61,21 @@ def diagnose(chains: Sequence[Chain]) -> Convergence:
     return convergence(np.stack([chain.draws["abundance"] for chain in chains]))
 
 
-def _select(
-    block: Block, proteins: NDArray[np.bool_], edges: NDArray[np.bool_], rows: NDArray[np.bool_]
-) -> Block:
+def _select(block: Block, proteins: NDArray[np.bool_], rows: NDArray[np.bool_]) -> Block:
     graph = block.graph.select(proteins)
     return Block(
         graph=replace(graph, edge_ion=(np.cumsum(rows) - 1)[graph.edge_ion]),
         ions=block.ions._replace(value=block.ions.value[rows], modelled=block.ions.modelled[rows]),
         level=block.level[rows],
-        razor=block.razor[edges],
-        own=block.own[edges],
+        own=block.own[rows],
+        peptides=block.peptides[rows],
         protein_level=block.protein_level[proteins],
         ions_observed=block.ions_observed[proteins],
         rough_offset=block.rough_offset[rows],
         rough_profile=block.rough_profile[proteins],
         ions_seen=block.ions_seen[rows],
-        blend_variance=block.blend_variance[rows[block.is_split()]],
+        shows=block.shows[rows],
+        split_variance=block.split_variance[rows[block.is_split()]],
         error_variance=None
         if block.error_variance is None
         else block.error_variance[rows[~block.is_split()]],

@@ -8,6 +8,7 @@ import numpy as np
 
 from ionweave.data.arrays import Booleans
 from ionweave.data.errors import InputError
+from ionweave.data.families import Families
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.names import counted, listing, suggestion
 from ionweave.data.results.scores import FEWEST_ANCHORS, Anchors
@@ -21,13 +22,17 @@ COLUMNS = ("protein", "amount", "sample", "condition")
 
 
 def read_anchors(
-    path: Path, study: Study, graph: ProteinGraph, options: Mapping[str, Any]
+    path: Path,
+    study: Study,
+    graph: ProteinGraph,
+    options: Mapping[str, Any],
+    families: Families | None = None,
 ) -> tuple[Anchors, list[str]]:
     """The anchors that were observed, and warnings. Those in one group add up, as its peptides do."""
     text = read_text(path, COLUMNS, options["encoding"])
     given, warnings = _amounts(text, study.sheet, options["decimal"])
-    members = [(name, k) for k, group in enumerate(graph.proteins) for name in (group, *group.split(";"))]
-    place = {short_accession(name): k for name, k in members} | dict(members)
+    members = (families or Families()).places(graph)
+    place = {short_accession(name): k for name, k in members.items()} | members
     seen = graph.sum_edges(np.isfinite(study.table.intensity)[graph.edge_ion]) > 0
     total, unseen = dict[int, np.ndarray](), []
     for name, amount in given.items():

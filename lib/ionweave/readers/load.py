@@ -20,8 +20,8 @@ from ionweave.readers.fasta import map_peptides, read_headers, unlisted_proteins
 from ionweave.readers.layout import Format, RunColumns
 from ionweave.readers.opening import header_level, open_ions
 from ionweave.readers.rows.assembly import Assembled, assemble
-from ionweave.readers.rows.descriptions import header_descriptions
-from ionweave.readers.rows.genes import header_genes
+from ionweave.readers.rows.descriptions import header_descriptions, without_organism
+from ionweave.readers.rows.genes import header_genes, header_reviews
 from ionweave.readers.rows.long_assembly import assemble_long
 from ionweave.readers.rows.long_rows import read_long, read_long_runs
 from ionweave.readers.rows.protein_rows import as_protein_groups
@@ -171,17 +171,21 @@ def _as_study(
     assembled: Callable[[Rows, list[str], Mapping[str, Any]], Assembled] = assemble,
 ) -> Study:
     observable: dict[str, int] = {}
-    genes = dict(rows.genes)
+    reviewed: dict[str, bool] = {}
     if fasta and rows.level == "ion":
         rows, observable, unmapped = map_peptides(rows, Path(fasta), options)
         warnings += unmapped
     table, dropped, merged = assembled(rows, list(sheet.runs), options)
     accessions = sorted({name for names in set(table.proteins) for name in names.split(";")} - {""})
-    descriptions = {name: rows.descriptions[name] for name in accessions if name in rows.descriptions}
+    genes = header_genes(accessions, rows.descriptions) | dict(rows.genes)
+    descriptions = {
+        name: without_organism(rows.descriptions[name]) for name in accessions if name in rows.descriptions
+    }
     if fasta:
         headers = read_headers(Path(fasta), options["encoding"])
         genes |= header_genes(observable or accessions, headers)
         descriptions |= header_descriptions(accessions, headers)
+        reviewed = header_reviews(accessions, headers)
         if rows.level == "protein":
             warnings += unlisted_proteins(table.proteins, headers, Path(fasta))
     return Study(
@@ -195,6 +199,7 @@ def _as_study(
         genes,
         descriptions,
         rows.level,
+        reviewed=reviewed,
     )
 
 

@@ -83,7 +83,8 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         peaks=raw and raw.peaks and peak_section(raw.peaks),
         drift=results.normalization and drift_section(results.normalization, study.sheet, groups),
         scores=results.scores
-        and score_section(results.scores, results.amounts, study.table, results.graph, threshold),
+        and results.score_graph
+        and score_section(results.scores, results.amounts, study.table, results.score_graph, threshold),
         meta=results.metaproteins and metaprotein_section(results.metaproteins, study.table, groups, genes),
         meta_options=results.metaproteins and choose_options(config["metaproteins"]),
     )
@@ -117,6 +118,7 @@ def _protein_counts(results: Results) -> dict[str, Any]:
         "rows": len(graph.proteins),
         "quantified": int(abundances.supported.any(axis=1).sum()),
         "groups": sum(";" in name for name in graph.proteins),
+        "minor": len(results.families.leaders) if results.families else 0,
         "unneeded": int((~needed_proteins(graph)).sum()),
         "ions": len(np.unique(graph.edge_ion)),
         "shared_ions": int((np.bincount(graph.edge_ion) > 1).sum()),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ionweave.data.families import Families
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.annotation import annotate
@@ -48,6 +49,8 @@ class Results:
     markers: Markers | None = None
     discordance: Discordance | None = None
     enrichment: Enrichment | None = None
+    families: Families | None = None  # None for a table of proteins
+    score_graph: ProteinGraph | None = None
 
     def groups(self) -> list[str]:
         """Per run: its condition, or with none in the sheet its levels in the design, or else its role."""
@@ -63,8 +66,8 @@ class Results:
 
     def genes(self) -> dict[str, str]:
         """By protein or group, where the gene says more than the name."""
-        known = annotate(self.graph, self.scaled.study)
-        pairs = zip(known.proteins, known.genes, strict=True)
+        known = annotate(self.scaled.study, self.graph)
+        pairs = ((name, known.gene(name)) for name in self.graph.proteins)
         return {name: gene for name, gene in pairs if gene and set(gene.split(";")) - set(name.split(";"))}
 
     def samplers(self) -> dict[str, Convergence]:

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ionweave.data.ion_table import IonTable
+from ionweave.simulate.isoforms import isoform_name
 
 Kind = Literal["sum", "proportional", "relabelled"]
 
@@ -32,6 +33,7 @@ class Merge:
     kind: Kind = "sum"
     target_factor: float = 0.0
     partner_factor: float = 1.0
+    isoform: bool = False  # whether the target is renamed as an isoform of its partner
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ def merge_proteins(
         if first is None or second is None:
             break
         (target, ours), (partner, theirs) = first, second
+        if merge.isoform:
+            target = isoform_name(partner)
         weight = _weights(merge, ours[:shared], theirs[:shared], rng)
         ours = ours * np.where(changed, merge.target_factor, 1.0)
         theirs = theirs * np.where(changed, merge.partner_factor, 1.0)

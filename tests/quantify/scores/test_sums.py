@@ -9,7 +9,8 @@ from scipy.special import logsumexp
 
 from ionweave.data.graph import build_graph
 from ionweave.mcmc.streams import stream
-from ionweave.quantify.scores import packs, sums
+from ionweave.quantify.scores import packs
+from ionweave.quantify.scores.classes import find_classes, score_run
 from ionweave.quantify.scores.confidence import identification_confidence
 from ionweave.quantify.scores.differences import score_difference
 from ionweave.quantify.scores.gather import gather_scores, q_values, score_study
@@ -34,8 +35,8 @@ def plain_likelihood(values, amount, share=1.0):
 
 
 def scored(values, proteins):
-    classes = sums.find_classes(build_graph(table_of(np.array(values)[:, None], proteins)))
-    return sums.score_run(classes, np.array(values, float), np.ones(len(values)), MODEL, 0.0)
+    classes = find_classes(build_graph(table_of(np.array(values)[:, None], proteins)))
+    return score_run(classes, np.array(values, float), np.ones(len(values)), MODEL, 0.0)
 
 
 def moments(log_weight, amount):

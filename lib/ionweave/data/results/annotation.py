@@ -1,6 +1,6 @@
 """Each protein's gene and description, as far as the table or the FASTA file gave them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ionweave.data.graph import ProteinGraph, needed_proteins
@@ -8,26 +8,41 @@ from ionweave.data.study import Study
 
 
 class Annotation(NamedTuple):
-    """Per protein or group. "" is unknown."""
+    """By accession. The methods take the name of a row, and give "" for what is unknown."""
 
-    proteins: list[str]
-    genes: list[str]
-    descriptions: list[str]
+    genes: dict[str, str]
+    descriptions: dict[str, str]
+
+    def gene(self, name: str) -> str:
+        named = {gene for each in name.split(";") for gene in self.genes.get(each, "").split(";")}
+        return ";".join(sorted(named - {""}))
+
+    def description(self, name: str) -> str:
+        return "; ".join(dict.fromkeys(filter(None, map(self.descriptions.get, name.split(";")))))
+
+    def columns(self, names: Sequence[str]) -> list[tuple[str, list[str]]]:
+        """A table's `gene` and `description`."""
+        known = {name: (self.gene(name), self.description(name)) for name in set(names)}
+        return [
+            ("gene", [known[name][0] for name in names]),
+            ("description", [known[name][1] for name in names]),
+        ]
 
 
-def annotate(graph: ProteinGraph, study: Study) -> Annotation:
-    """A table may give a protein that is not needed the gene of one that is, so such a protein gets none."""
-    groups = [
-        name.split(";") if needed else []
-        for name, needed in zip(graph.proteins, needed_proteins(graph), strict=True)
-    ]
-    genes = [{gene for cell in _known(group, study.genes) for gene in cell.split(";")} for group in groups]
-    return Annotation(
-        graph.proteins,
-        [";".join(sorted(names)) for names in genes],
-        ["; ".join(dict.fromkeys(_known(group, study.descriptions))) for group in groups],
+def annotate(study: Study, graph: ProteinGraph | None = None) -> Annotation:
+    """A table may give a protein that is not needed the gene of one that is.
+
+    So an unneeded protein of `graph` gets none, unless the FASTA file has it.
+    """
+    unneeded = (
+        [name for name, needed in zip(graph.proteins, needed_proteins(graph), strict=True) if not needed]
+        if graph
+        else []
     )
-
-
-def _known(accessions: list[str], values: Mapping[str, str] | None) -> list[str]:
-    return [values[name] for name in accessions if name in values] if values else []
+    doubtful = {each for name in unneeded for each in name.split(";")} - study.observable.keys()
+    return Annotation(
+        *(
+            {name: text for name, text in (known or {}).items() if name not in doubtful}
+            for known in (study.genes, study.descriptions)
+        )
+    )

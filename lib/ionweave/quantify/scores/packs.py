@@ -9,7 +9,8 @@ import numpy as np
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable
-from ionweave.quantify.scores import poster, sums
+from ionweave.quantify.scores import poster
+from ionweave.quantify.scores.classes import find_classes, fit_classes, limit_shifts, score_run
 from ionweave.quantify.scores.confidence import identification_confidence
 from ionweave.quantify.scores.precision import Incidence
 from ionweave.quantify.scores.response import Response
@@ -62,10 +63,10 @@ def whole_pack(table: IonTable, graph: ProteinGraph) -> Pack:
 
 
 def fit_pack(pack: Pack, form: str, estimator: str) -> Fit:
-    shifts = sums.limit_shifts(pack.intensity)
+    shifts = limit_shifts(pack.intensity)
     if form == "sum":
         return Fit(
-            sums.fit_classes(sums.find_classes(pack.graph), pack.intensity, shifts),
+            fit_classes(find_classes(pack.graph), pack.intensity, shifts),
             None,
             shifts,
             [pack.confidence_rule],
@@ -92,8 +93,8 @@ def split_pack(pack: Pack) -> list[Pack]:
 def score_pack(pack: Pack, fit: Fit) -> PackScores:
     runs = zip(pack.intensity.T, fit.limit_shifts, strict=True)
     if fit.response:
-        classes = sums.find_classes(pack.graph)
-        scored = [sums.score_run(classes, y, pack.confidence, fit.response, shift) for y, shift in runs]
+        classes = find_classes(pack.graph)
+        scored = [score_run(classes, y, pack.confidence, fit.response, shift) for y, shift in runs]
     else:
         assert fit.parameters
         edges = Incidence(pack.graph.edge_ion, pack.graph.edge_protein)

@@ -1,7 +1,7 @@
-"""Gaussian readings of sums of proteins, solved in protein space.
+"""The poster's Gaussian readings of added logs, solved in protein space.
 
-Row i reads Σ slope[e] · C[protein[e]] over its edges e, with precision weight[i]. With J the matrix of
-slopes, the proteins' precision is prior · I + Jᵀ diag(weight) J, whose pattern is the same in every run.
+Row i reads Σ C[protein[e]] over its edges e, with precision weight[i]. With J the incidence
+matrix, the proteins' precision is prior · I + Jᵀ diag(weight) J, whose pattern is the same in every run.
 """
 
 from dataclasses import dataclass
@@ -45,19 +45,16 @@ class Incidence:
     def by_protein(self, per_edge: Floats) -> Floats:
         return np.bincount(self.protein, per_edge).astype(float, copy=False)
 
-    def factorise(self, prior: float, weight: Floats, slope: Floats | None = None) -> "Precision":
-        """With no `slope`, every edge has 1."""
-        product = 1.0 if slope is None else slope[self.one] * slope[self.other]
-        factor = np.bincount(self.entry, weight[self.pair_row] * product).astype(float)
+    def factorise(self, prior: float, weight: Floats) -> "Precision":
+        factor = np.bincount(self.entry, weight[self.pair_row]).astype(float)
         factor[self.diagonal] += prior
         self.pattern.factorise(factor)
-        return Precision(self, product, factor)
+        return Precision(self, factor)
 
 
 @dataclass(frozen=True)
 class Precision:
     incidence: Incidence
-    product: Floats | float  # of the slopes of each pair of edges
     factor: Floats
 
     def log_determinant(self) -> float:
@@ -71,7 +68,7 @@ class Precision:
         """Of each protein, and of the sum that each row reads."""
         edges = self.incidence
         inverse = edges.pattern.invert(self.factor)
-        terms = np.where(edges.one == edges.other, 1, 2) * self.product * inverse[edges.entry]
+        terms = np.where(edges.one == edges.other, 1, 2) * inverse[edges.entry]
         return inverse[edges.diagonal][edges.rank], np.bincount(edges.pair_row, terms).astype(float)
 
 

@@ -1,78 +1,81 @@
-"""The step before sampling that takes out shared ions which no one protein explains.
+"""The step before sampling that gives each protein its part of the peptides that it shares.
 
-The sampler lets an ion follow one protein, but a shared ion shows the sum of its proteins' amounts. Where
-those differ, the ions of the peptide group leave the block, and each protein gets a split peptide in their
-place: one row that reads its part of the sum.
+The sampler lets a row follow one protein, but a shared peptide shows a sum. So the peptides of a group leave
+the block, and each of its proteins gets a split peptide in their place: a row that reads its part.
 """
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from ionweave.data.arrays import Integers
+from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.data.graph import ProteinGraph
 from ionweave.data.samples import indicators
-from ionweave.latent.block import TAIL_DF, Block, Calibration, rough_fit
+from ionweave.latent.block import ERROR_SHARE, PROFILE_SDS, Block, Calibration, make_block, rough_fit
 from ionweave.latent.model import Observations
-from ionweave.quantify.shared.discordance import is_discordant
+from ionweave.quantify.peptides import Peptides
+from ionweave.quantify.shared.discordance import discordant
 from ionweave.quantify.shared.groups import find_peptide_groups
-from ionweave.quantify.shared.pilot import fit_pilot
-from ionweave.quantify.shared.sums import Parts, split_sum
+from ionweave.quantify.shared.parts import Parts, split_sums
+from ionweave.quantify.shared.pilot import Pilot, fit_pilot
+from ionweave.quantify.shared.sums import Normal
 
-MOST_PARTS = 12  # proteins; a sum of more says little of each, and its cost grows with their square
+UNSEEN = -1  # in place of the proteins of a group that parsimony does not need
 
 
-def split_shared_peptides(block: Block, calibration: Calibration, rng: Generator) -> Block:
-    """`block` comes from `make_block`. It is returned as it is if no peptide group is discordant."""
-    groups, unique = find_peptide_groups(block)
+def split_block(
+    peptides: Peptides, batch: Integers, graph: ProteinGraph, calibration: Calibration, rng: Generator
+) -> Block:
+    """The block of `graph`, with its shared peptides split.
+
+    Peptides that are shared only with unneeded proteins stay as they are, unless they show such a protein.
+    """
+    block = make_block(peptides.intensity, batch, graph, peptides.standard_error, peptides.ions_seen)
+    groups, unique = find_peptide_groups(graph)
+    lone = [j for j, each in enumerate(groups) if len(each.proteins) == 1]
+    pairs = [(groups[j].rows, unique[groups[j].proteins[0]]) for j in lone]
+    agreeing = set(np.array(lone)[~discordant(peptides, batch, pairs, calibration, rng)].tolist())
+    groups = [each for j, each in enumerate(groups) if j not in agreeing]
     if not groups:
         return block
-    pilot = fit_pilot(block, [*(group.rows for group in groups), *unique.values()], calibration, rng)
-    place = {protein: j for j, protein in enumerate(unique, start=len(groups))}
-    in_batch = indicators(block.ions.batch)
-    kept, proteins = np.ones(len(block.level), dtype=bool), []
-    found = [Parts(*np.empty((3, 0, len(in_batch))))]
-    for j, group in enumerate(groups):
-        shared, own = pilot.take([j]), pilot.take([place[protein] for protein in group.proteins])
-        if is_discordant(shared, own, in_batch):
-            kept[group.rows] = False
-            if 1 < len(group.proteins) <= MOST_PARTS:
-                proteins += group.proteins
-                found.append(split_sum(shared, own, in_batch))
-    if kept.all():
-        return block
-    parts = Parts(*map(np.concatenate, zip(*found, strict=True)))
-    useful = np.isfinite(parts.value).sum(axis=1) > 1  # one cell would only fix the row's offset
+
+    members = [each.proteins + [UNSEEN] * (len(each.proteins) == 1) for each in groups]
+    protein, group = np.concatenate(members), np.repeat(np.arange(len(groups)), list(map(len, members)))
+    anchored = np.unique(protein[protein != UNSEEN])
+    sets = [*(each.rows for each in groups), *(unique[k] for k in anchored)]
+    pilot, unseen = fit_pilot(peptides, batch, sets, calibration, rng), (protein == UNSEEN)[:, None]
+    own = pilot.take(len(groups) + np.searchsorted(anchored, protein))
+    belief = Normal(np.where(unseen, 0, own.mean), np.where(unseen, PROFILE_SDS[0] ** 2, own.variance))
+    parts = split_sums(pilot, group, belief, indicators(batch))
+    useful = ~unseen[:, 0] & (np.isfinite(parts.value).sum(axis=1) > 1)  # one cell would only fix an offset
+    kept = ~np.isin(np.unique(graph.edge_ion), np.concatenate(sets[: len(groups)]))
     parts = Parts(*(field[useful] for field in parts))
-    return _exchange(block, kept, np.array(proteins, dtype=np.int64)[useful], parts)
+    return _exchange(block, kept, protein[useful], parts, pilot.take(group[useful]))
 
 
-def _exchange(block: Block, kept: NDArray[np.bool_], proteins: Integers, parts: Parts) -> Block:
-    """The block with the `kept` ions, and after them a split peptide for each of `proteins`."""
-    edges, count = kept[block.graph.edge_ion], len(proteins)
-    graph = replace(
-        block.graph,
-        edge_ion=np.append((np.cumsum(kept) - 1)[block.graph.edge_ion[edges]], kept.sum() + np.arange(count)),
-        edge_protein=np.append(block.graph.edge_protein[edges], proteins),
-    )
+def _exchange(block: Block, kept: Booleans, proteins: Integers, parts: Parts, groups: Pilot) -> Block:
+    """The block with the `kept` rows, and after them a split peptide for each of `proteins`."""
+    edge_protein = np.append(block.graph.edge_protein[kept], proteins)
+    graph = replace(block.graph, edge_ion=np.arange(len(edge_protein)), edge_protein=edge_protein)
     value, batch, modelled = block.ions
     said = np.isfinite(parts.value)
     ions = Observations(np.vstack([value[kept], parts.value]), batch, np.vstack([modelled[kept], said]))
-    razor = np.append(block.razor[edges], np.ones(count, dtype=bool))
-    offset, profile = rough_fit(ions, graph, razor)
-    # The sampler's noise is a Student-t, whose variance is larger than its squared scale.
-    cell_variance = np.where(said, parts.variance * (TAIL_DF - 2) / TAIL_DF, 1.0)
+    offset, profile = rough_fit(ions, graph)
+    ions_seen: Floats = said * parts.part * groups.seen
     return replace(
         block,
         graph=graph,
         ions=ions,
-        error_variance=None if block.error_variance is None else block.error_variance[kept],
         level=np.append(block.level[kept], block.protein_level[proteins]),
-        razor=razor,
-        own=np.append(block.own[edges], np.zeros(count, dtype=bool)),
+        own=np.append(block.own[kept], np.zeros(len(proteins), dtype=bool)),
+        peptides=np.append(
+            block.peptides[kept], groups.peptides * ions_seen.sum(axis=1) / groups.seen.sum(axis=1)
+        ),
         rough_offset=offset,
         rough_profile=profile,
-        ions_seen=np.vstack([block.ions_seen[kept], said * parts.ions], dtype=np.float32),
-        blend_variance=cell_variance,
+        ions_seen=np.vstack([block.ions_seen[kept], ions_seen], dtype=np.float32),
+        shows=np.vstack([block.shows[kept], (ions_seen > 0) & (parts.part > 0.5)]),
+        split_variance=np.where(said, ERROR_SHARE * parts.variance, 1.0),
+        error_variance=None if block.error_variance is None else block.error_variance[kept],
     )

@@ -1,77 +1,114 @@
-"""What a group of shared peptides says of each of its proteins, given that it shows the sum of their amounts.
+"""The model of shared signal: a peptide shows the sum of the amounts of the proteins that hold it.
 
-    group[n] = offset[batch of n] + log2 Σ_k share[k] · 2^profile[k, n] + error
+    signal[g] = log2 Σ 2^amount[k], over the proteins k of peptide group g
 
-The pilot gives a Gaussian belief about each cell of the group and of the unique peptides' profiles. For given
-shares the cells are fitted by Gauss-Newton. Each protein's share is integrated out on a grid, with the others
-in their best proportions. Dividing the result by the pilot's belief leaves a Gaussian reading of each cell,
-as for a site in expectation propagation.
+Abundances, and through them the differences, read it between runs (`parts.py`). Scores read it between
+proteins (`../scores/classes.py`). They differ only in what is observed of a signal.
+
+Expectation propagation finds the posterior. Each sum is made linear over the uncertainty of its amounts, and
+passes every protein a Gaussian message: its signal, less what the other proteins are believed to add.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+from scipy.sparse import csr_array
 
-from ionweave.data.arrays import Floats
-from ionweave.latent.block import TAIL_DF
-from ionweave.quantify.shared.pilot import Pilot, centred
+from ionweave.data.arrays import Floats, Integers
 
-LOG_ODDS = np.linspace(-7.0, 7.0, 29)  # log2, of one protein's share against all the others'
-LOG_ODDS_SD = 4.0
-NEWTON_STEPS = 5
-LEAST_GAIN = 0.05  # the share that a reading must add to its cell's precision
+DAMPING = 0.6
+LN2 = float(np.log(2))
 
 
-class Parts(NamedTuple):
-    """Proteins × runs. `value` and `variance` are NaN where the group says nothing."""
-
-    value: Floats
+class Normal(NamedTuple):
+    mean: Floats
     variance: Floats
-    ions: Floats  # the group's observed ions, each counted by the protein's part of its intensity
 
 
-class _Fit(NamedTuple):
-    log_likelihood: Floats  # per trial of the shares
-    mean: Floats  # trials × proteins × runs
-    variance: Floats
-    part: Floats
+class Reading(NamedTuple):
+    """A Gaussian likelihood, exp(pull · x − precision · x²/2). A precision of 0 says nothing."""
+
+    precision: Floats
+    pull: Floats
 
 
-def split_sum(group: Pilot, unique: Pilot, in_batch: Floats) -> Parts:
-    """`group` has one row, and `unique` one for each of two or more proteins."""
-    count = len(unique.mean)
-    log_share = np.zeros(count)
-    mean, variance, part = np.empty((3, *unique.mean.shape))
-    # Among more than two proteins, a first round finds the others' proportions.
-    for k in [*range(count)] * (1 if count == 2 else 2):
-        trials = np.tile(log_share, (len(LOG_ODDS), 1))
-        trials[:, k] = np.logaddexp2.reduce(np.delete(log_share, k)) + LOG_ODDS
-        fit = _fit_cells(trials, group, unique, in_batch)
-        weight = softmax(fit.log_likelihood - (LOG_ODDS / LOG_ODDS_SD) ** 2 / 2)
-        log_share = trials[weight.argmax()]
-        mean[k], part[k] = weight @ fit.mean[:, k], weight @ fit.part[:, k]
-        variance[k] = weight @ (fit.variance[:, k] + (fit.mean[:, k] - mean[k]) ** 2)
+class Edges:
+    """From groups to proteins, sorted by group. They reach every group and every protein."""
 
-    gain = unique.variance / variance - 1
-    gain[(gain < LEAST_GAIN) | (group.seen == 0)] = np.nan
-    return Parts(mean + (mean - unique.mean) / gain, unique.variance / gain, part * group.seen)
+    def __init__(self, group: Integers, protein: Integers) -> None:
+        self.group, self.protein = group, protein
+        self.degree = np.bincount(group)
+        self.first = np.cumsum(self.degree) - self.degree
+        self._into_groups, self._into_proteins = (
+            csr_array((np.ones(len(ends)), (ends, np.arange(len(ends))))) for ends in (group, protein)
+        )
+
+    def by_group(self, per_edge: Floats) -> Floats:
+        return self._into_groups @ per_edge
+
+    def by_protein(self, per_edge: Floats) -> Floats:
+        return self._into_proteins @ per_edge
 
 
-def _fit_cells(log_shares: Floats, group: Pilot, unique: Pilot, in_batch: Floats) -> _Fit:
-    """The Laplace approximation for each row of `log_shares`. Outlying runs count as in a Student-t."""
-    seen = group.seen > 0
-    profile = np.tile(unique.mean, (len(log_shares), 1, 1))
-    tail = np.ones(profile[:, 0].shape)
-    for _ in range(NEWTON_STEPS):
-        amount = np.exp2(profile + log_shares[:, :, None])
-        total = amount.sum(axis=1)
-        part = amount / total[:, None]
-        predicted = np.log2(total) + (part * (unique.mean - profile)).sum(axis=1)
-        spread = group.variance + (part**2 * unique.variance).sum(axis=1)
-        surprise = seen * centred(group.mean - predicted, seen * tail / spread, in_batch)
-        profile = unique.mean + unique.variance * part * (surprise / spread)[:, None]
-        tail = (TAIL_DF + 1) / (TAIL_DF + surprise**2 / spread)
-    log_likelihood = (seen * ((TAIL_DF + 1) * np.log(tail) - np.log(spread))).sum(axis=1) / 2
-    variance = unique.variance - (unique.variance * part) ** 2 * (seen / spread)[:, None]
-    return _Fit(log_likelihood, profile, variance, part)
+class Solution(NamedTuple):
+    amount: Normal  # per protein
+    part: Floats  # per edge: its protein's part of the signal
+    predicted: Normal  # per group: its signal, given all but its own reading
+
+
+def solve_sums(
+    edges: Edges, prior: Normal, read: Callable[[Normal], Reading], start: Floats, rounds: int
+) -> Solution:
+    """Arrays have a row for each protein or group, and may have columns, which are solved side by side.
+
+    `read` is given the predicted signals, and says what the data add to them.
+    """
+    group, protein = edges.group, edges.protein
+    point, gap_variance = start, np.minimum(edges.by_group(prior.variance[protein]), 1)
+    precision, pull = np.zeros((2, *start[protein].shape))
+    belief = Reading(1 / prior.variance, prior.mean / prior.variance)
+    for done in range(rounds):
+        part, offset, curvature = _linearise(edges, point[protein], gap_variance)
+        variance = 1 / (belief.precision[protein] - precision)  # of each amount, without this group's message
+        mean = (belief.pull[protein] - pull) * variance
+        spread = edges.by_group(part**2 * variance)
+        predicted = Normal(offset + edges.by_group(part * mean), spread + curvature)
+
+        reading, step = read(predicted), DAMPING if done else 1.0
+        surprise = (reading.pull - reading.precision * predicted.mean)[group]
+        said = reading.precision[group]
+        clarity = part / (1 + said * np.maximum(predicted.variance[group] - part**2 * variance, 0))
+        precision += step * (clarity * part * said - precision)
+        pull += step * (clarity * (surprise + said * part * mean) - pull)
+        belief = Reading(
+            1 / prior.variance + edges.by_protein(precision),
+            prior.mean / prior.variance + edges.by_protein(pull),
+        )
+
+        point = point + DAMPING * (belief.pull / belief.precision - point)
+        sum_variance = spread - spread**2 * reading.precision / (1 + reading.precision * predicted.variance)
+        apart = np.maximum(edges.by_group(part / belief.precision[protein]) - sum_variance, 0)
+        gap_variance += DAMPING * (2 * apart / np.maximum(1 - edges.by_group(part**2), 1e-9) - gap_variance)
+    return Solution(Normal(belief.pull / belief.precision, 1 / belief.precision), part, predicted)
+
+
+def _linearise(edges: Edges, point: Floats, gap_variance: Floats) -> tuple[Floats, Floats, Floats]:
+    """A group's signal as offset + Σ part · amount, and the variance that this line misses.
+
+    `gap_variance` is the variance of the difference between two of its proteins. Averaged over that, the soft
+    maximum is softer still. The constants match two proteins' moments for small and large variances.
+    """
+    below = point - np.maximum.reduceat(point, edges.first)[edges.group]
+    gap_variance = gap_variance * LN2**2
+    softness = np.sqrt(1 + 0.35 * gap_variance)
+    terms = np.exp2(below / softness[edges.group])
+    total = edges.by_group(terms)
+    part = terms / total[edges.group]
+    mixed = 1 - edges.by_group(part**2)
+    # Among many proteins the softened maximum overshoots, and the second-order expansion is nearer.
+    lift = np.minimum(
+        softness * np.log2(total), np.log2(edges.by_group(np.exp2(below))) + gap_variance * mixed / 4 / LN2
+    )
+    curvature = 2 * mixed * gap_variance**2 / (32 + 11 * gap_variance) / LN2**2
+    return part, lift - edges.by_group(part * below), curvature

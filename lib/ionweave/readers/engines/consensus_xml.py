@@ -43,10 +43,13 @@ class _Numbered(TextTable):
 def read_consensus_xml(path: Path, q_value: float) -> tuple[TextTable, Format]:
     """A feature whose identification is above `q_value` stays, as an unidentified one."""
     accessions, maps, rows, doubtful = {}, dict[str, dict[str, str]](), [], 0
+    descriptions: dict[str, str] = {}
     try:
         for element in _elements(path):
             if element.tag == "ProteinHit":
                 accessions[element.attrib["id"]] = element.attrib["accession"]
+                if text := _values(element).get("Description"):
+                    descriptions[element.attrib["accession"]] = text
             elif element.tag == "map":
                 maps[element.attrib["id"]] = _values(element) | element.attrib
             elif element.tag == "consensusElement":
@@ -72,7 +75,9 @@ def read_consensus_xml(path: Path, q_value: float) -> tuple[TextTable, Format]:
         )
     table = _Numbered(path, ",", header, 1, np.arange(len(rows)) + 1, text_cells(rows, len(header)), warnings)
     columns = {name: (name,) for name in _Row._fields}
-    return table, Format(NAME, columns, ("ion",), find_runs=lambda _: runs, key=KEY)
+    return table, Format(
+        NAME, columns, ("ion",), find_runs=lambda _: runs, key=KEY, descriptions=descriptions
+    )
 
 
 def _elements(path: Path) -> Iterator[Element]:

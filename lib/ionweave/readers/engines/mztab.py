@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
@@ -13,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ionweave.data.errors import InputError
+from ionweave.data.names import counted
 from ionweave.readers.layout import Format, RunColumns, labelled, locate, matching
 from ionweave.readers.rows.descriptions import of_first, table_descriptions
 from ionweave.readers.text.header import Header
@@ -34,6 +36,9 @@ COLUMNS = {
     "mz": ("mass_to_charge",),
     "rt": ("retention_time",),
 }
+NOT_UNIQUE = ("0", "false")
+UNNAMED = "(unnamed relative)"
+_MAY_BE_SHARED = re.compile(rb'[\t,;][ "]*(?:0|false)[ "]*(?:[\t,;\r\n]|$)', re.IGNORECASE)
 _OTHERS = "Use the consensusXML or the MSstats table of the same analysis."
 
 
@@ -45,9 +50,8 @@ def read_mztab(path: Path, blocks: Iterable[bytes], warnings: list[str]) -> tupl
         layout = replace(layout, columns={**layout.columns, "modifications": ("modifications",)})
     if re.search("q.?value", about.get("peptide_search_engine_score[1]", ""), re.IGNORECASE):
         layout = replace(layout, columns={**layout.columns, "score": ()}, q_values=(SCORE,))
-    # Several times are joined by bars and several proteins by commas, and 0 stands for no modification.
+    # Several times are joined by bars, and 0 stands for no modification.
     table = rewritten(table, locate(table, "retention_time"), r"\|.*")
-    table = rewritten(table, locate(table, "accession"), ",", ";")
     return rewritten(table, locate(table, "modifications"), "^0$"), layout
 
 
@@ -58,9 +62,12 @@ def _sections(
     kept: dict[bytes, list[tuple[int, bytes]]] = {
         name: [] for name in (b"MTD", b"PRH", b"PRT", b"PEH", b"PEP")
     }
+    matches: list[bytes] = []
     for number, line in enumerate((line for block in blocks for line in io.BytesIO(block)), 1):
         if (section := line.lstrip(b' "')[:3].upper()) in kept:
             kept[section].append((number, line))
+        elif section == b"PSH" or (section == b"PSM" and _MAY_BE_SHARED.search(line)):
+            matches.append(line)
     if not kept[b"PEH"] or not kept[b"PEP"]:
         raise InputError(
             f"{path}: this mzTab has no peptide section, so nothing can be quantified. {_OTHERS}"
@@ -77,14 +84,61 @@ def _sections(
     body, places = split_rows(header, b"".join(lines), numbers[0])
     columns = [pc.replace_substring_regex(column, "^ *(?i:null) *$", "") for column in body.columns]
     body, places = pa.table(columns, body.column_names), np.array(numbers)[places - numbers[0]]
-    descriptions = _descriptions([cells(line) for _, line in kept[b"PRH"][:1] + kept[b"PRT"]])
-    return about, descriptions, TextTable(path, separator, header.names, first, places, body, warnings)
+    proteins = list(_records(cells(line) for _, line in kept[b"PRH"][:1] + kept[b"PRT"]))
+    table = TextTable(path, separator, header.names, first, places, body, warnings)
+    return about, _descriptions(proteins), _with_all_proteins(table, proteins, _records(map(cells, matches)))
 
 
-def _descriptions(section: list[list[str]]) -> dict[str, str]:
-    """From the protein section, whose first row is its header."""
-    rows = [dict(zip(map(str.lower, section[0]), row, strict=False)) for row in section[1:]]
-    given = [row for row in rows if row.get("description", "null").lower() != "null"]
+def _records(section: Iterable[list[str]]) -> Iterator[dict[str, str]]:
+    """The rows of a section whose first row is its header, without their empty cells."""
+    rows = iter(section)
+    names = [name.lower() for name in next(rows, [])]
+    for row in rows:
+        yield {name: cell for name, cell in zip(names, row, strict=False) if cell.lower() not in ("", "null")}
+
+
+def _with_all_proteins(
+    table: TextTable, proteins: list[dict[str, str]], matches: Iterable[dict[str, str]]
+) -> TextTable:
+    """Writers give a peptide that is not `unique` only one accession. The other sections may name the rest.
+
+    Where they do not, the peptide is shared with a stand-in for those proteins.
+    """
+    if (column := locate(table, "accession")) is None:
+        return table
+    listed, sequences = map(_accessions, table.text(column)), table.text(locate(table, "sequence"))
+    rows = list(zip(sequences, listed, table.text(locate(table, "unique")), strict=True))
+    holders, alike = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+    for match in matches:
+        holders[match.get("sequence", "")] |= _accessions(match.get("accession", ""))
+    for sequence, accessions, _ in rows:
+        holders[sequence] |= accessions
+    for protein in proteins:
+        alike[protein.get("accession", "")] |= _accessions(protein.get("ambiguity_members", ""))
+
+    written, unnamed = [], set()
+    for sequence, accessions, unique in rows:
+        if accessions and unique.lower() in NOT_UNIQUE:
+            accessions = holders[sequence].union(*(alike[each] for each in holders[sequence]))
+            if len(accessions) == 1:
+                unnamed.add(sequence)
+                accessions |= {f"{each} {UNNAMED}" for each in accessions}
+        written.append(";".join(sorted(accessions)))
+    if unnamed:
+        table.warnings.append(
+            f"{table.path.name}: {counted(len(unnamed), 'peptide')} with unique = 0 and one accession, "
+            f'such as {min(unnamed)}. Each counts as shared with a protein called "<accession> {UNNAMED}". '
+            "A FASTA file (--fasta) gives the true ones."
+        )
+    return replace(table, cells=table.cells.set_column(column, str(column), pa.array(written, pa.string())))
+
+
+def _accessions(cell: str) -> set[str]:
+    return {name.strip() for name in re.split("[,;]", cell)} - {""}
+
+
+def _descriptions(proteins: list[dict[str, str]]) -> dict[str, str]:
+    given = [row for row in proteins if "description" in row]
     return table_descriptions(
         [row.get("accession", "") for row in given], [row["description"] for row in given], of_first
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.readers.layout import Exclusion, Format, Head, RunColumns
+from ionweave.readers.rows.descriptions import of_first
 from ionweave.readers.text.source import rewritten
 from ionweave.readers.text.table import TextTable, header_key
 
@@ -17,13 +18,15 @@ COLUMNS = {
     "modifications": ("Modifications", "Variable modifications ([position] description)"),
     "charge": ("Charge",),
     "proteins": ("All accessions (for this sequence)", "Accession", "Protein"),
+    "description": ("Description",),
+    "described": ("Accession", "Protein"),
     "score": ("Score",),
     "mz": ("m/z",),
     "rt_minutes": ("Retention time (min)",),
 }
 UNUSED = Exclusion(("Use in quantitation",), False, "not used in quantitation")
 RAW, NORMALISED = "raw abundance", ("normalized abundance", "normalised abundance")
-AFTER_THE_RUNS = ("Description", "Notes", "Mass", "Included", *UNUSED.names)
+AFTER_THE_RUNS = ("Notes", "Mass", "Included", *UNUSED.names)
 UNNAMED = re.compile(r"(X(\.\d+)?|Unnamed: \d+|\.\.\.\d+|NA)?", re.IGNORECASE)  # as R or pandas fill a blank
 
 
@@ -77,5 +80,6 @@ FORMAT = Format(
     key="progenesis",
     exclusions=(UNUSED,),
     titled=True,
+    describe=of_first,
     rewrite=_without_dashes,
 )

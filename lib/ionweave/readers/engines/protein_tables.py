@@ -46,11 +46,8 @@ def _adapt_fragpipe(layout: Format, table: Head) -> Format:
 
 MAXQUANT = Format(
     "MaxQuant proteinGroups.txt",
-    {"proteins": ("Majority protein IDs", "Protein IDs")}
-    | {
-        field: maxquant_peptides.COLUMNS[field]
-        for field in ("genes", "description", "score", "decoy", "contaminant")
-    },
+    {"proteins": ("Majority protein IDs", "Protein IDs"), "description": ("Protein names", "Fasta headers")}
+    | {field: maxquant_peptides.COLUMNS[field] for field in ("genes", "score", "decoy", "contaminant")},
     ("proteins",),
     '"LFQ intensity <run>" or "Intensity <run>"',
     partial(_best_runs, MAXQUANT_QUANTITIES),

@@ -12,8 +12,8 @@ COLUMNS = {
     "sequence": ("Sequence", "Annotated Sequence"),
     "modifications": ("Modifications",),
     "proteins": ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions"),
-    "description": ("Master Protein Descriptions",),
-    "described": ("Master Protein Accessions",),
+    "description": ("Master Protein Descriptions", "Protein Descriptions"),
+    "described": ("Master Protein Accessions", "Protein Group Accessions", "Protein Accessions"),
     "contaminant": ("Contaminant",),
 }
 OF_GROUPS = {

@@ -25,7 +25,7 @@ def sort_out(
 
 def short_accession(name: str) -> str:
     """P02768 for sp|P02768|ALBU_HUMAN. Any other form, a tagged one too, is left as it is."""
-    return found[1] if (found := re.fullmatch(r"(?:sp|tr)\|([^|;]+)(?:\|[^|;]*)?", name)) else name
+    return found[1] if (found := re.fullmatch(r"(?:sp|tr)\|([^|;]+)(?:\|[^|;\s]*)?", name)) else name
 
 
 def _tagged(tags: Sequence[str]) -> re.Pattern[str]:

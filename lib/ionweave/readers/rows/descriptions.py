@@ -3,11 +3,13 @@
 Tools differ in which of a row's proteins its cell describes, so each format names one of the rules here.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ionweave.readers.rows.accessions import short_accession
 
 Rule = Callable[[list[str], str], dict[str, str]]  # a row's accessions and its cell -> text by accession
+_LEADING_NAME = re.compile(r"^>?(?:sp|tr)\|\S+\s+")  # where a cell holds the whole header
 
 
 def of_first(accessions: list[str], cell: str) -> dict[str, str]:
@@ -30,13 +32,13 @@ def in_step_or_shared(accessions: list[str], cell: str) -> dict[str, str]:
 
 
 def table_descriptions(proteins: Sequence[str], cells: Sequence[str], rule: Rule) -> dict[str, str]:
-    """Where rows disagree, the one with the fewest proteins is believed."""
+    """Where rows disagree, the one with the fewest proteins is believed. UniProt's fields stay in."""
     rows = {row for row in zip(proteins, cells, strict=True) if row[1]}
     found: dict[str, str] = {}
     for written, cell in sorted(rows, key=lambda row: (row[0].count(";"), row)):
         if accessions := [name for part in written.split(";") if (name := part.strip())]:
             for accession, text in rule(accessions, cell).items():
-                if text := without_organism(text):
+                if without_organism(text):
                     found.setdefault(accession, text)
     return found
 
@@ -48,5 +50,5 @@ def header_descriptions(accessions: Iterable[str], headers: Mapping[str, str]) -
 
 
 def without_organism(text: str) -> str:
-    """In a UniProt header, the protein's name ends where "OS=" starts."""
-    return f" {text}".partition(" OS=")[0].strip()
+    """In a UniProt header, the protein's name stands between the accession and "OS="."""
+    return _LEADING_NAME.sub("", f" {text}".partition(" OS=")[0].strip())

@@ -1,4 +1,4 @@
-"""Each accession's gene, from the table's rows or from a FASTA file's headers."""
+"""Each accession's gene and review status, from the table's rows or from a FASTA file's headers."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -27,6 +27,12 @@ def table_genes(proteins: Sequence[str], genes: Sequence[str]) -> dict[str, str]
 def header_genes(accessions: Iterable[str], headers: Mapping[str, str]) -> dict[str, str]:
     headers = {short_accession(name): header for name, header in headers.items()} | dict(headers)
     return {name: found[1] for name in accessions if (found := GENE.search(headers.get(name, "")))}
+
+
+def header_reviews(accessions: Iterable[str], headers: Mapping[str, str]) -> dict[str, bool]:
+    """Whether an accession is in Swiss-Prot, for those that the file gives in UniProt's long form."""
+    known = {short: name.startswith("sp|") for name in headers if (short := short_accession(name)) != name}
+    return {name: known[name] for name in accessions if name in known}
 
 
 def _split(cell: str) -> set[str]:

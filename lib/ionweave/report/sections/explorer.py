@@ -4,6 +4,7 @@ Proteins go surest first, so each limit keeps the first so many. static/study.js
 """
 
 import base64
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,7 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
             "name": names,
             "gene": [genes.get(name, "") for name in names] if genes else None,
             "geneCell": {gene: text_cell(gene) for gene in genes.values() if text_cell(gene) != gene},
+            "minor": _minor_entries(results, kept),
             "listed": len(listed),  # the rest have no value, and only a search shows them
             "explainedBy": [takers[k] for k in kept[len(listed) :]],
             "cell": {row: text_cell(name) for row, name in enumerate(names) if text_cell(name) != name},
@@ -98,6 +100,17 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
         "summarised": summarised,
         "contrasts": [each["index"] for each in contrasts["pairs"]],
     }
+
+
+def _minor_entries(results: Results, kept: Integers) -> dict[int, list[str]]:
+    """By a protein's place on the page: the isoforms and fragments that it stands for and does not name."""
+    found, shown = defaultdict(list), {k: place for place, k in enumerate(kept.tolist())}
+    if results.families:
+        row = results.families.places(results.graph)
+        for accession in sorted(results.families.leaders):
+            if row[accession] in shown:
+                found[shown[row[accession]]].append(accession)
+    return found
 
 
 def _has_ions(results: Results) -> bool:

@@ -52,9 +52,11 @@
     const ions = study.hasIons ? `It has ${counted(proteins.ions[protein], "ion")}, and` : "It";
     const runs = `${whole(proteins.seen[protein])} of ${counted(study.runs.name.length, "run")}`;
     const clade = study.clades.find(({ members }) => members.includes(name));
+    const minor = study.minorOf(protein);
     const relatives = clade?.members.filter((other) => other !== name);
     return [
       `${ions} was seen in ${runs}.`,
+      minor.length ? ` It also stands for ${shorten(minor.join(", "), 120)}.` : "",
       ...(clade
         ? [" Nearest in the tree: ", ...links(relatives), ` (${Math.round(100 * clade.support)}% support).`]
         : []),

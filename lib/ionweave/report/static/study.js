@@ -53,6 +53,7 @@ const study = (() => {
       ...readers(data.markers, ["auc", "lower", "upper", "permuted_lower", "permuted_upper"], count)(0),
     },
     geneOf: (protein) => proteins.gene?.[protein] ?? "",
+    minorOf: (protein) => proteins.minor[protein] ?? [],
     rowOf: new Map(proteins.name.map((name, protein) => [name, protein])),
     flags: contrasts.flags,
     firstContrast: contrasts.first,

@@ -58,7 +58,7 @@
       study.all.filter((k) =>
         namesOf(k).some((name) => terms.some((term) => name.toLowerCase().includes(term))),
       );
-    const ownName = (protein) => [proteins.name[protein], study.geneOf(protein)];
+    const ownName = (protein) => [proteins.name[protein], study.geneOf(protein), ...study.minorOf(protein)];
     for (const [terms, namesOf] of [
       [[phrase], ownName],
       [words, ownName],

@@ -12,13 +12,15 @@ from ionweave.report.tables.proteins import DECIMALS, each_repeated
 from ionweave.report.tables.tsv import Column, write_tsv
 
 
-def write_differences(path: str | Path, differences: Differences, annotation: Annotation) -> None:
-    found, count = differences.contrasts, len(annotation.proteins)
+def write_differences(
+    path: str | Path, differences: Differences, proteins: list[str], annotation: Annotation
+) -> None:
+    found, count = differences.contrasts, len(proteins)
     conditions, references = zip(*differences.pairs, strict=True)
     write_tsv(
         path,
         [
-            ("protein", annotation.proteins * len(conditions)),
+            ("protein", proteins * len(conditions)),
             ("condition", each_repeated(conditions, count)),
             ("reference", each_repeated(references, count)),
             ("log2fc", found.estimate.round(DECIMALS).ravel()),
@@ -28,25 +30,27 @@ def write_differences(path: str | Path, differences: Differences, annotation: An
             ("plain_se", found.plain_se.round(DECIMALS).ravel()),
             ("flag", [FLAGS[code] for code in found.flag.ravel()]),
             *_significant(found, ["p_value"]),
-            *_about_proteins(differences, annotation, len(conditions)),
+            *_about_proteins(differences, proteins, annotation, len(conditions)),
             ("samples_condition", differences.samples_observed[:, 0].ravel()),
             ("samples_reference", differences.samples_observed[:, 1].ravel()),
         ],
     )
 
 
-def write_terms(path: str | Path, differences: Differences, annotation: Annotation) -> None:
+def write_terms(
+    path: str | Path, differences: Differences, proteins: list[str], annotation: Annotation
+) -> None:
     """A slope may be tiny in the sheet's units, so these numbers keep their digits and not their decimals."""
-    found, names, count = differences.terms, differences.term_names, len(annotation.proteins)
+    found, names, count = differences.terms, differences.term_names, len(proteins)
     numbers = ["estimate", "lower", "upper", "plain_estimate", "plain_se", "p_value", "q_value"]
     write_tsv(
         path,
         [
-            ("protein", annotation.proteins * len(names)),
+            ("protein", proteins * len(names)),
             ("term", each_repeated(names, count)),
             *_significant(found, [*numbers, "error_probability"]),
             ("flag", [FLAGS[code] for code in found.flag.ravel()]),
-            *_about_proteins(differences, annotation, len(names)),
+            *_about_proteins(differences, proteins, annotation, len(names)),
             ("meaning", each_repeated(differences.meanings, count)),
         ],
     )
@@ -65,9 +69,10 @@ def _significant(found: Effects, names: Sequence[str]) -> list[tuple[str, Column
     return [(name, np.array([float(f"{cell:.5g}") for cell in getattr(found, name).flat])) for name in names]
 
 
-def _about_proteins(differences: Differences, annotation: Annotation, times: int) -> list[tuple[str, Column]]:
+def _about_proteins(
+    differences: Differences, proteins: list[str], annotation: Annotation, times: int
+) -> list[tuple[str, Column]]:
     return [
-        ("gene", annotation.genes * times),
-        ("description", annotation.descriptions * times),
+        *annotation.columns(proteins * times),
         ("peptides", np.tile(differences.peptides, times)),
     ]

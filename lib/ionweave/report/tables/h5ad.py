@@ -11,6 +11,7 @@ from ionweave.data.covariates import is_numeric
 from ionweave.data.graph import ProteinGraph, rests_on
 from ionweave.data.names import natural_key
 from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.samples import SampleSheet
 from ionweave.storage import replacing
 
@@ -22,13 +23,19 @@ NAME_COLUMNS = ("condition", "subject", "file", "identifications")  # categories
 
 
 def write_h5ad(
-    path: str | Path, abundances: Abundances, sheet: SampleSheet, graph: ProteinGraph, rhat_max: np.ndarray
+    path: str | Path,
+    abundances: Abundances,
+    sheet: SampleSheet,
+    graph: ProteinGraph,
+    rhat_max: np.ndarray,
+    annotation: Annotation,
 ) -> None:
     """X is proteins.tsv, turned so that runs are rows. The layers are the columns of proteins_long.tsv."""
     from anndata import AnnData  # slow to import, as is pandas
 
     own = graph.count_ions(graph.is_own())
     support = {"ions": graph.count_ions(), "own_ions": own, "rhat_max": rhat_max}
+    texts = {"rests_on": rests_on(graph.proteins, own), **dict(annotation.columns(graph.proteins))}
     layers = {
         name: np.where(sheet.blanks(), np.nan, getattr(abundances, name)).T.astype(np.float32)
         for name in ("mean", "sd", "lower", "upper")
@@ -38,7 +45,7 @@ def write_h5ad(
     data = AnnData(
         abundances.matrix().T.astype(np.float32),
         obs=_frame("sample", sheet.runs, _sheet_columns(sheet)),
-        var=_frame("protein", graph.proteins, support | {"rests_on": rests_on(graph.proteins, own)}),
+        var=_frame("protein", graph.proteins, support | texts),
         uns={"ionweave": {"version": __version__, "scale": "log2", "format_version": FORMAT_VERSION}},
         layers=layers,
     )

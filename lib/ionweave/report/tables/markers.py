@@ -7,6 +7,7 @@ import numpy as np
 
 from ionweave.data.arrays import Floats
 from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.markers import Comparison, Discordance, Enrichment, Markers
 from ionweave.data.sequences import bare_sequence
 from ionweave.markers.discordance import DISCORDANT
@@ -21,7 +22,7 @@ Place = str | Path
 CALLED = 0.05  # the q-value under which the comparison counts a protein
 
 
-def write_markers(path: Place, markers: Markers) -> None:
+def write_markers(path: Place, markers: Markers, annotation: Annotation) -> None:
     """Kind by kind, the best first."""
     kinds, classes = markers.kinds.values(), [*markers.classes, ""]
 
@@ -43,11 +44,14 @@ def write_markers(path: Place, markers: Markers) -> None:
             *numbers("auc", "lower", "upper", "permuted_auc", "permuted_lower", "permuted_upper"),
             ("higher_in", [classes[int(label)] for label in joined("higher_in")[order]]),
             *numbers("plain_auc", "plain_lower", "plain_upper", "p_value", "q_value"),
+            *annotation.columns([names[j] for j in order]),
         ],
     )
 
 
-def write_comparison(proteins_path: Place, summary_path: Place, comparison: Comparison | None) -> None:
+def write_comparison(
+    proteins_path: Place, summary_path: Place, comparison: Comparison | None, annotation: Annotation
+) -> None:
     nothing = np.empty((0, 0))
     found = comparison or Comparison([], [], nothing, nothing, np.empty(0, bool), nothing)
     columns = [
@@ -55,7 +59,7 @@ def write_comparison(proteins_path: Place, summary_path: Place, comparison: Comp
         for name in ("auc", "q_value")
         for number, method in enumerate(found.methods)
     ]
-    write_tsv(proteins_path, [("protein", found.proteins), *columns])
+    write_tsv(proteins_path, [("protein", found.proteins), *columns, *annotation.columns(found.proteins)])
     counts = [_numbers(name, values) for name, values in comparison_summary(found).items()]
     write_tsv(summary_path, [("method", found.methods), *counts])
 
@@ -72,7 +76,7 @@ def comparison_summary(found: Comparison) -> dict[str, Floats]:
     }
 
 
-def write_discordant(path: Place, found: Discordance, table: IonTable) -> None:
+def write_discordant(path: Place, found: Discordance, table: IonTable, annotation: Annotation) -> None:
     """The ions that are discordant, the surest first, and then those that are only scattered."""
     left, names = found.probability > DISCORDANT, [*found.names, NOISE_NAME]
     chosen = np.flatnonzero(left | (found.scatter > SCATTERED))
@@ -92,11 +96,12 @@ def write_discordant(path: Place, found: Discordance, table: IonTable) -> None:
             _numbers("intensity", row_means(table.intensity[rows])),
             ("runs", seen[chosen]),
             ("motifs", [";".join(motifs_in(bare_sequence(table.peptides[row]))) for row in rows]),
+            *annotation.columns([names[k] for k in protein]),
         ],
     )
 
 
-def write_dominant(path: Place, found: Discordance) -> None:
+def write_dominant(path: Place, found: Discordance, annotation: Annotation) -> None:
     proteins, names = np.flatnonzero(found.ions), [*found.names, ""]
     write_tsv(
         path,
@@ -108,6 +113,7 @@ def write_dominant(path: Place, found: Discordance) -> None:
             ("discordant_ions", np.where(found.dominant >= 0, found.discordant_ions, np.nan)[proteins]),
             _numbers("intensity_p_value", found.intensity_p_value[proteins]),
             _numbers("intensity_q_value", found.intensity_q_value[proteins]),
+            *annotation.columns([names[k] for k in proteins]),
         ],
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ionweave.data.ion_table import IonTable
+from ionweave.data.results.annotation import Annotation
 from ionweave.latent.model import NOISE
 from ionweave.metaproteins.problem import NOISE_NAME
 from ionweave.metaproteins.summary import Metaproteins
@@ -44,7 +45,9 @@ def write_assignments(path: Place, found: Metaproteins, table: IonTable) -> None
     )
 
 
-def write_metaprotein_support(path: Place, found: Metaproteins, rhat_max: np.ndarray) -> None:
+def write_metaprotein_support(
+    path: Place, found: Metaproteins, rhat_max: np.ndarray, annotation: Annotation
+) -> None:
     names = [*found.names, ""]
     write_tsv(
         path,
@@ -55,6 +58,7 @@ def write_metaprotein_support(path: Place, found: Metaproteins, rhat_max: np.nda
             ("label", [names[k] for k in found.label]),
             ("label_share", np.where(found.label == NOISE, np.nan, found.label_share).round(3)),
             ("rhat_max", rhat_max.round(3)),
+            *annotation.columns(found.names),
         ],
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.data.results.annotation import Annotation
 from ionweave.prediction.matching import WAYS
 from ionweave.prediction.model import PredictorModel
 from ionweave.prediction.record import Prediction, Predictor, Roc
@@ -34,17 +35,20 @@ def write_roc(path: Place, roc: Roc) -> None:
     write_tsv(path, [(name, getattr(roc, name).round(DECIMALS)) for name in names])
 
 
-def write_predictors(path: Place, predictors: Sequence[Predictor]) -> None:
+def write_predictors(path: Place, predictors: Sequence[Predictor], annotation: Annotation) -> None:
     numbers = _numbers(predictors, ("inclusion", "weight", "fold_share", "log2fc", "ions"))
-    write_tsv(path, [("protein", [each.protein for each in predictors]), *numbers])
+    names = [each.protein for each in predictors]
+    write_tsv(path, [("protein", names), *numbers, *annotation.columns(names)])
 
 
-def write_assay(path: Place, found: Prediction) -> None:
+def write_assay(path: Place, found: Prediction, annotation: Annotation) -> None:
     peptides = found.assay + found.references
     names = [(name, [getattr(each, name) for each in peptides]) for name in ("ion", "peptide", "protein")]
     roles = ["predictor"] * len(found.assay) + ["reference"] * len(found.references)
     numbers = _numbers(peptides, ("inclusion", "share", "observed", "mz", "rt", "charge"))
-    write_tsv(path, [*names, ("role", roles), *numbers])
+    write_tsv(
+        path, [*names, ("role", roles), *numbers, *annotation.columns([each.protein for each in peptides])]
+    )
 
 
 def write_transfer(path: Place, transfer: Transfer) -> None:
@@ -55,19 +59,22 @@ def write_transfer(path: Place, transfer: Transfer) -> None:
     write_tsv(path, [("sample", transfer.runs), ("probability", probability), ("observed", observed)])
 
 
-def write_matched_predictors(path: Place, model: PredictorModel, coverage: Coverage) -> None:
+def write_matched_predictors(
+    path: Place, model: PredictorModel, coverage: Coverage, annotation: Annotation
+) -> None:
     def count(ions: np.ndarray) -> np.ndarray:
         return np.bincount(model.ions.protein, ions)[model.panel]
 
-    way = coverage.matches.way
+    way, names = coverage.matches.way, [model.proteins[k] for k in model.panel]
     write_tsv(
         path,
         [
-            ("protein", [model.proteins[k] for k in model.panel]),
+            ("protein", names),
             ("weight", model.weight.round(DECIMALS)),
             ("matched", coverage.matched.round(DECIMALS)),
             ("ions", count(way >= 0)),
             *((f"by_{name}", count(way == code)) for code, name in enumerate(WAYS) if name),
+            *annotation.columns(names),
         ],
     )
 

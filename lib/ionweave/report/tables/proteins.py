@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.data.graph import ProteinGraph, explained_by, holding_rows, rests_on
 from ionweave.data.ion_table import IonTable
 from ionweave.data.results.abundances import Abundances
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.samples import SampleSheet
 from ionweave.report.tables.tsv import Column, write_tsv
 
@@ -36,7 +36,9 @@ def write_matrix(path: str | Path, proteins: list[str], columns: list[str], matr
     write_tsv(path, [("protein", proteins), *zip(columns, matrix.round(DECIMALS).T, strict=True)])
 
 
-def write_proteins_long(path: str | Path, abundances: Abundances, sheet: SampleSheet) -> None:
+def write_proteins_long(
+    path: str | Path, abundances: Abundances, sheet: SampleSheet, annotation: Annotation
+) -> None:
     def cells(name: str) -> tuple[str, Column]:
         return name, np.where(sheet.blanks(), np.nan, getattr(abundances, name)).round(DECIMALS).ravel()
 
@@ -48,21 +50,7 @@ def write_proteins_long(path: str | Path, abundances: Abundances, sheet: SampleS
             *map(cells, ("mean", "sd", "lower", "upper")),
             ("ions_observed", abundances.ions_observed.ravel()),
             ("ions_used", abundances.ions_used.round(2).ravel()),
-        ],
-    )
-
-
-def write_support(path: str | Path, graph: ProteinGraph, rhat_max: np.ndarray) -> None:
-    write_tsv(
-        path,
-        [
-            ("protein", graph.proteins),
-            ("ions", graph.count_ions()),
-            ("own_ions", graph.count_ions(graph.is_own())),
-            ("explained_by", [", ".join(names) for names in explained_by(graph)]),
-            ("rhat_max", rhat_max.round(3)),
-            ("rests_on", rests_on(graph.proteins, graph.count_ions(graph.is_own()))),
-            ("group", holding_rows(graph)),
+            ("gene", each_repeated(list(map(annotation.gene, abundances.proteins)), len(sheet.runs))),
         ],
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import rests_on
 from ionweave.data.ion_table import IonTable
+from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.scores import Scores
 from ionweave.quantify.scores.amounts import Amounts
 from ionweave.quantify.scores.differences import ScoreDifference
@@ -15,7 +16,10 @@ from ionweave.report.tables.proteins import DECIMALS
 from ionweave.report.tables.tsv import Column, write_tsv
 
 
-def write_scores(path: str | Path, scores: Scores, runs: Sequence[str]) -> None:
+def write_scores(
+    path: str | Path, scores: Scores, runs: Sequence[str], groups: list[str], annotation: Annotation
+) -> None:
+    """`groups` names each protein's row of the matrix."""
     cells, names = _scored_cells(scores, runs)
     values = {"score": scores.methods["score"], "sd": scores.sd}
     comparators = {name: each for name, each in scores.methods.items() if name != "score"}
@@ -28,6 +32,8 @@ def write_scores(path: str | Path, scores: Scores, runs: Sequence[str]) -> None:
             ("ions_observed", scores.ions_observed[cells]),
             ("own_ions_observed", scores.own_ions_observed[cells]),
             *((name, each[cells].round(DECIMALS)) for name, each in comparators.items()),
+            ("group", _pick(groups, cells[0])),
+            *annotation.columns(_pick(scores.proteins, cells[0])),
         ],
     )
 
@@ -45,7 +51,9 @@ def write_outliers(path: str | Path, scores: Scores, table: IonTable) -> None:
     )
 
 
-def write_score_differences(path: str | Path, found: Sequence[ScoreDifference], proteins: list[str]) -> None:
+def write_score_differences(
+    path: str | Path, found: Sequence[ScoreDifference], proteins: list[str], annotation: Annotation
+) -> None:
     samples = np.hstack([each.samples for each in found])
     write_tsv(
         path,
@@ -57,11 +65,14 @@ def write_score_differences(path: str | Path, found: Sequence[ScoreDifference], 
             ("sd", np.concatenate([each.sd for each in found]).round(DECIMALS)),
             ("condition_samples", samples[0]),
             ("reference_samples", samples[1]),
+            *annotation.columns(proteins * len(found)),
         ],
     )
 
 
-def write_amounts(path: str | Path, amounts: Amounts, scores: Scores, runs: Sequence[str]) -> None:
+def write_amounts(
+    path: str | Path, amounts: Amounts, scores: Scores, runs: Sequence[str], annotation: Annotation
+) -> None:
     cells, names = _scored_cells(scores, runs)
     known = np.full(scores.sd.shape, np.nan)
     known[amounts.anchors.protein] = amounts.anchors.amount
@@ -73,7 +84,8 @@ def write_amounts(path: str | Path, amounts: Amounts, scores: Scores, runs: Sequ
     }
     logs |= {name: amounts.methods.get(name, known * np.nan) for name in scores.methods if name != "score"}
     linear = [(name, _significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
-    write_tsv(path, [*names, *linear[:3], _basis(scores, cells), *linear[3:]])
+    about = annotation.columns(_pick(scores.proteins, cells[0]))
+    write_tsv(path, [*names, *linear[:3], _basis(scores, cells), *linear[3:], *about])
 
 
 def _scored_cells(

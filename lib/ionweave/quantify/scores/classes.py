@@ -1,10 +1,9 @@
-"""The default form, in which a shared peptide shows the sum of its proteins' amounts.
+"""The default form: each protein's amount in one run, from how many of its peptides are seen and how bright.
 
-Ions with the same proteins form a class. A class shows the log2 of its proteins' summed amounts, as
-`response.py` describes, and takes its share of their peptides. Expectation propagation finds the posterior:
-each class's likelihood is integrated on the grid against what the rest say of it, and acts on them as a
-Gaussian reading of the sum, made linear over its current uncertainty. For a protein that shares nothing,
-that is the exact posterior.
+Ions with the same proteins form a class. A class shows its proteins' summed amounts, as `response.py`
+describes, and takes its share of their peptides. Its likelihood is integrated on the grid against what the
+other classes say of it, and `../shared/sums.py` passes that on to the proteins. For a protein that shares
+nothing, the result is the exact posterior.
 """
 
 from dataclasses import replace
@@ -16,23 +15,21 @@ from numba import njit
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import row_means
-from ionweave.quantify.scores.precision import Incidence
 from ionweave.quantify.scores.response import Curves, Response, fit_response
 from ionweave.quantify.scores.scored import Scored
+from ionweave.quantify.shared.sums import Edges, Normal, Reading, solve_sums
 
 ROUNDS = 30
-DAMPING = 0.5
 NEGLIGIBLE = 14.0  # log units below a posterior's peak
 SETTLED = 5e-3  # log2; a class whose surroundings moved less is not integrated again
 MOST_FITTED = 4000  # classes × runs
 FEWEST_FITTED = 50
 NEARLY_WHOLE = 0.75
 FAINT = 0.1  # the quantile of a run's intensities that its detection limit follows
-LN2 = float(np.log(2))
 
 
 class Classes(NamedTuple):
-    edges: Incidence  # from classes to proteins
+    edges: Edges  # from classes to proteins
     of_ion: Integers
     share: Floats  # of its largest protein's ions
 
@@ -44,8 +41,8 @@ def find_classes(graph: ProteinGraph) -> Classes:
     members = (tuple(proteins[start:end]) for start, end in zip([0, *ends], ends, strict=False))
     of_ion = np.array([number.setdefault(each, len(number)) for each in members])
     row = np.repeat(np.arange(len(number)), [len(each) for each in number])
-    edges = Incidence(row, np.array([protein for each in number for protein in each]))
-    largest = np.maximum.reduceat(graph.count_ions()[edges.protein], edges.first_edge)
+    edges = Edges(row, np.array([protein for each in number for protein in each]))
+    largest = np.maximum.reduceat(graph.count_ions()[edges.protein], edges.first)
     return Classes(edges, of_ion, np.bincount(of_ion) / largest)
 
 
@@ -86,57 +83,24 @@ def score_run(classes: Classes, intensity: Floats, confidence: Floats, fit: Resp
     return Scored(mean, np.sqrt(variance), residual, p_value)
 
 
-def _propagate(edges: Incidence, likelihood: Floats, fit: Response) -> tuple[Floats, Floats, Floats]:
+def _propagate(edges: Edges, likelihood: Floats, fit: Response) -> tuple[Floats, Floats, Floats]:
     """The proteins' means and variances, and each class's log posterior on the grid."""
-    prior = fit.sd**-2
     cavity = np.array([fit.mean + np.log2(edges.degree), np.full(len(likelihood), fit.sd**2)])
     site = np.empty_like(cavity)
     _read_classes(likelihood, fit.grid, cavity, np.arange(len(likelihood)), site)
-    start = (site[1] + prior * cavity[0]) / (site[0] + prior) - np.log2(edges.degree)
-    point = edges.by_protein(start[edges.row]) / np.bincount(edges.protein)
-    gap_variance, fresh = np.ones(len(likelihood)), site.copy()
-    for _ in range(ROUNDS):
-        slope, offset, curvature = _linearise(edges, point, gap_variance)
-        weight, pull = np.array([site[0], site[1] - site[0] * offset]) / (1 + site[0] * curvature)
-        precision = edges.factorise(prior, weight, slope)
-        mean = precision.solve(prior * fit.mean + edges.by_protein(slope * pull[edges.row]))
-        variance, sum_variance = precision.variances()
+    alone = (site[1] + cavity[0] / cavity[1]) / (site[0] + 1 / cavity[1]) - np.log2(edges.degree)
+    start = edges.by_protein(alone[edges.group]) / np.bincount(edges.protein)
 
-        rest = 1 / np.maximum(1 / sum_variance - weight, 1e-3 * prior)
-        expected = rest * (edges.by_row(slope * mean[edges.protein]) / sum_variance - pull)
-        now = np.array([offset + expected, rest + curvature])
+    def read(predicted: Normal) -> Reading:
+        now = np.array(predicted)
         moved = np.abs(now - cavity).max(axis=0) > SETTLED
         cavity[:, moved] = now[:, moved]
-        _read_classes(likelihood, fit.grid, cavity, np.flatnonzero(moved), fresh)
+        _read_classes(likelihood, fit.grid, cavity, np.flatnonzero(moved), site)
+        return Reading(*site)
 
-        apart = edges.by_row(slope * variance[edges.protein]) - sum_variance
-        gap_variance += DAMPING * (
-            2 * np.maximum(apart, 0) / np.maximum(1 - edges.by_row(slope**2), 1e-9) - gap_variance
-        )
-        site += DAMPING * (fresh - site)
-        point += DAMPING * (mean - point)
+    prior = Normal(np.full(len(start), fit.mean), np.full(len(start), fit.sd**2))
+    mean, variance = solve_sums(edges, prior, read, start, ROUNDS).amount
     return mean, variance, likelihood - (fit.grid - cavity[0, :, None]) ** 2 / (2 * cavity[1, :, None])
-
-
-def _linearise(edges: Incidence, point: Floats, gap_variance: Floats) -> tuple[Floats, Floats, Floats]:
-    """The log2 of a class's sum as offset + Σ slope · amount, and the variance that this line misses.
-
-    `gap_variance` is the variance of the difference between two of its proteins. Averaged over that, the soft
-    maximum is softer still. The constants match two proteins' moments for small and large variances.
-    """
-    top = np.maximum.reduceat(point[edges.protein], edges.first_edge)
-    below, gap_variance = point[edges.protein] - top[edges.row], gap_variance * LN2**2
-    softness = np.sqrt(1 + 0.35 * gap_variance)
-    terms = np.exp2(below / softness[edges.row])
-    total = edges.by_row(terms)
-    slope = terms / total[edges.row]
-    mixed = 1 - edges.by_row(slope**2)
-    # Among many proteins the softened maximum overshoots, and the second-order expansion is nearer.
-    lift = np.minimum(
-        softness * np.log2(total), np.log2(edges.by_row(np.exp2(below))) + gap_variance * mixed / 4 / LN2
-    )
-    curvature = 2 * mixed * gap_variance**2 / (32 + 11 * gap_variance) / LN2**2
-    return slope, lift - edges.by_row(slope * below), curvature
 
 
 @njit(cache=True)

@@ -1,0 +1,1 @@
+"""Which database entries make one row: a protein with its isoforms and fragments."""
