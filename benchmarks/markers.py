@@ -26,10 +26,11 @@ from ionweave.metaproteins.chain import sample_metaproteins
 from ionweave.metaproteins.handover import grouping, memberships
 from ionweave.metaproteins.matching import match_chains
 from ionweave.metaproteins.options import Options
-from ionweave.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.metaproteins.posterior import pool_chains
+from ionweave.metaproteins.summary import Metaproteins
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.readers.sheets.sample_sheet import read_sheet
-from ionweave.reproduce.trial import prepare
+from ionweave.reproduce.trial import pool_metaproteins, prepare
 from ionweave.storage import load
 
 COHORT = DATA / "covid_plasma"
@@ -159,7 +160,9 @@ def _planted(study: Study, keeps: float, rng: Generator) -> dict[str, float]:
     problem = prepare(table, sheet, Options(), rng)
     chains = match_chains(problem, [sample_metaproteins(problem, Schedule(100, 100, 2), rng)])
     groups = grouping(pool_metaproteins(problem, chains))
-    found = find_discordance(table, groups, *memberships(problem, chains, len(values)), problem.ions.batch)
+    found = find_discordance(
+        table, groups, *memberships(problem, pool_chains(problem, chains), len(values)), problem.ions.batch
+    )
     called, tests = found.row[found.probability > DISCORDANT], {test.feature: test for test in found.tests}
     sets = _sets(groups.names, np.ones(len(groups.names)), {"planted": members}, rng)
     hits = find_enrichment(groups, sets, 1).hits

@@ -1,5 +1,8 @@
 """What the metaprotein stage costs: on two ranks, beside its bare matrix products, and in a whole run."""
 
+import shutil
+import subprocess
+import sys
 import time
 import timeit
 from pathlib import Path
@@ -8,17 +11,23 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from harness import DATA, OUT, run_ionweave
+from cohorts import COVID
+from harness import DATA, OUT, measure, record, run_ionweave
+from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
 from ionweave.metaproteins.chain import sample_metaproteins
 from ionweave.metaproteins.problem import Problem
 from ionweave.pipeline.execution.mpi import run_on_ranks
+from ionweave.project import ROOT
 from ionweave.reproduce.artificial import VIRAL_MISLABELLED, VIRAL_MODELS
 from ionweave.reproduce.trial import prepare
 from ionweave.simulate.latent import VIRAL, viral_study
+from ionweave.storage import load
+from speed import write_simulated
 from spike_ins import TIMED_SET
 
+RELEASE = "091e34b"
 PAPER_SCHEDULE = Schedule(5000, 400, 5)
 
 
@@ -41,6 +50,36 @@ def metaprotein_speed() -> pd.DataFrame:
         "peak_gb": whole.peak_gb
     }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def tree_speed() -> pd.DataFrame:
+    """Seconds from finished proteins to the tree of `covid_plasma`, beside 0.3.0 as git has it."""
+    released, out, seconds = OUT / "released", OUT / "timed", {}
+    released.mkdir(parents=True, exist_ok=True)
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "x"], cwd=released, input=archive, check=True)
+    for name, root in (("now", ROOT), ("0.3.0", released)):
+        python = "env", f"PYTHONPATH={root / 'lib'}", sys.executable
+        measure(*python, root / "scripts" / "compile_kernels.py")
+        shutil.rmtree(out, ignore_errors=True)
+        files = "--ions", COVID / "ions.tsv.gz", "--samples", COVID / "samples.tsv", "--out", out
+        command = *python, "-m", "ionweave.cli", "run", *files, "--cores", "2", "--until"
+        measure(*command, "proteins")
+        seconds[name] = measure(*command, "metaproteins").seconds
+    return pd.DataFrame([_pair(*seconds.values())], index=[", ".join(seconds)])
+
+
+def tree_scaling() -> pd.DataFrame:
+    """The same span, for a simulated study of 50,000 ions and 1,000 runs."""
+    folder = OUT / "scaling"
+    ions, files = write_simulated(folder, 50_000, 1_000), (folder / "ions.tsv", folder / "samples.tsv")
+    run_ionweave(*files, folder / "out", "proteins")
+    cost = run_ionweave(*files, folder / "out", "metaproteins", afresh=False)
+    rhat = load(record(folder / "out", "metaproteins", "convergence.h5"), Convergence).rhat
+    jobs = len(list((folder / "out" / "logs" / "sample_metaproteins").iterdir()))
+    return pd.DataFrame(
+        [{"ions": ions, **cost._asdict(), "jobs": jobs, "unconverged": np.mean(rhat >= 1.05)}]
+    )
 
 
 def _pair(first: float, second: float) -> dict[str, float]:

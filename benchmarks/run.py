@@ -22,7 +22,7 @@ from interruption import killed_runs, planning, resumed_chain
 from knockouts import knockouts
 from linking import linking
 from markers import marker_intervals, marker_nulls, planted_markers
-from metaproteins import metaprotein_speed
+from metaproteins import metaprotein_speed, tree_scaling, tree_speed
 from min_change import min_change
 from null_splits import null_splits, permuted_labels
 from peak_shapes import peak_grid, peak_nisv, peak_proteins, peak_speed
@@ -33,11 +33,13 @@ from reading import reading
 from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
 from replication import replication
 from report import report_speed
+from responses import changed_clades, misidentified_peptides, proteoforms
 from scores import absolute_amounts, score_speed
 from shared_variation import shared_variation
 from simulations import simulations
 from speed import new_question, scaling, speed
 from spike_ins import accuracy
+from trees import planted_trees, tree_convergence, two_seeds
 
 BENCHMARKS = {
     run.__name__: run
@@ -62,7 +64,15 @@ BENCHMARKS = {
         null_splits,
         shared_variation,
         simulations,
+        tree_convergence,
+        two_seeds,
+        planted_trees,
+        misidentified_peptides,
+        changed_clades,
+        proteoforms,
         metaprotein_speed,
+        tree_speed,
+        tree_scaling,
         marker_nulls,
         marker_intervals,
         planted_markers,

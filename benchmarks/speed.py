@@ -40,8 +40,7 @@ def scaling() -> pd.DataFrame:
 
 def simulated_cost(ions: int, runs: int) -> dict[str, float]:
     folder = OUT / "scaling"
-    shutil.rmtree(folder, ignore_errors=True)
-    size = _write_study(folder, Recipe(proteins=round(ions / IONS_PER_PROTEIN), replicates=runs // 2))
+    size = write_simulated(folder, ions, runs)
     cost = run_ionweave(folder / "ions.tsv", folder / "samples.tsv", folder / "out")
     checks = pd.read_csv(folder / "out" / "diagnostics.tsv", sep="\t")
     stored = sum(path.stat().st_size for path in (folder / "out" / "posterior").iterdir())
@@ -54,9 +53,10 @@ def simulated_cost(ions: int, runs: int) -> dict[str, float]:
     }
 
 
-def _write_study(folder: Path, recipe: Recipe) -> int:
-    """Returns the number of ions."""
-    study = simulate_study(recipe, stream(0))
+def write_simulated(folder: Path, ions: int, runs: int) -> int:
+    """Returns the number of ions, which is about the one asked for."""
+    shutil.rmtree(folder, ignore_errors=True)
+    study = simulate_study(Recipe(proteins=round(ions / IONS_PER_PROTEIN), replicates=runs // 2), stream(0))
     write_plain_table(folder / "ions.tsv", study.table)
     write_sheet(folder / "samples.tsv", study.sheet)
     return len(study.table.ions)

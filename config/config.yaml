@@ -67,7 +67,9 @@ proteins:
   chains: 2
   warmup: 50            # draws thrown away at the start of each chain
   draws: 200            # draws kept from each chain
-  thin: auto            # sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for unconverged proteins
+  thin: auto            # sweeps per draw; auto takes 1, and up to 3 in a small study
+  # Chains that have not converged run on by themselves, for at most this many times their first cost.
+  budget: 0.4
   stored_gb: 1.5        # posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain
 
 differential:
@@ -92,11 +94,11 @@ metaproteins:
   # The default model, or a paper's: metaprotein, slpt, lpt (also called paper) or sfm. Below, null takes the preset's
   # value, and the default preset's is named first.
   preset: default
-  membership: null      # open, annotated or overlapping
-  annotation_probability: null  # 0.7: the prior probability that an ion follows its annotation
+  membership: null      # nearest, open, annotated or overlapping
+  annotation_probability: null  # 0.9: the prior probability that an ion follows its annotation
   concentration: null   # learn, or a number: the Dirichlet prior on where other ions go
   extra: null           # auto, or a number of further metaproteins, seeded by ions
-  profiles: null        # tree, independent or sphere
+  profiles: null        # low_rank, with the tree made afterwards; or a joint model: tree, independent or sphere
   covariance: null      # between runs: diagonal, identity, replicates or time
   factors: null         # auto, or the most systematic factors
   factor_prior: null    # laplace or gaussian
@@ -107,7 +109,9 @@ metaproteins:
   chains: 2
   warmup: 50
   draws: 200
-  thin: auto            # auto takes 2, and up to 5 in a small study
+  thin: auto            # auto takes 1, or 2 for a joint model, and up to 5 in a small study
+  budget: 0.4           # Unconverged chains of low_rank profiles run on for at most this many times their first cost.
+  stored_gb: 1.5        # posterior/metaproteins.h5 keeps as many of the draws as fit, and at least 20 a chain
 
 prediction:
   outcome: null         # a sheet column with two values, to predict from the proteins

@@ -36,8 +36,13 @@ def latent_models() -> None:
     simulation = simulate_study(Recipe(proteins=10), stream(0))
     table, batch = simulation.table, simulation.sheet.batches()
     calibration = calibrate(table.intensity, batch, build_graph(table), stream(0))
-    for preset in ("default", "metaprotein", "sfm"):
-        problem = make_problem(table, batch, simulation.sheet, PRESETS[preset], calibration)
+    for options in (
+        PRESETS["default"],
+        PRESETS["default"].with_seeds(),
+        PRESETS["metaprotein"],
+        PRESETS["sfm"],
+    ):
+        problem = make_problem(table, batch, simulation.sheet, options, calibration)
         problem = replace(problem, structure=replace(problem.structure, particle_share=1.0))
         sample_metaproteins(problem, Schedule(0, 1), stream(0))
 

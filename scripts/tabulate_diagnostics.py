@@ -1,4 +1,4 @@
-"""A row of diagnostics.tsv for each sampler that ran."""
+"""A row of diagnostics.tsv for each kind of parameter that was sampled."""
 
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    stages = [(stage, load(path, Convergence)) for stage in PARAMETERS for path in job.input.get(stage, [])]
-    rows = [summarise(stage, PARAMETERS[stage], each) for stage, each in stages if each.rhat.size]
+    kinds = {stage: (stage, parameter) for stage, parameter in PARAMETERS.items()}
+    kinds |= {parameter: ("metaproteins", parameter) for parameter in ("membership", "clade")}
+    checks = [(kinds[name], load(path, Convergence)) for name in kinds for path in job.input.get(name, [])]
+    rows = [summarise(*kind, each) for kind, each in checks if each.rhat.size]
     write_diagnostics(job.output.table, rows)

@@ -18,7 +18,16 @@ SUBJECT, TIME = np.array([0, 1, 0, 0]), np.array([0.0, 0.5, 0.3, 1.0])
 # Ion 0 is protein 0's, ion 1 is shared, ion 2 is unidentified, and ion 3 is protein 2's and lists 1.
 CANDIDATES = [{0: 0.5, NOISE: 0.2}, {0: 0.3, 1: 0.3, NOISE: 0.1}, {NOISE: 0.3, 1: 0.0}, {2: 0.6, 1: 0.0}]
 VARIANTS = {
-    "default": {"profiles": "tree", "form": "diagonal", "collapse": True, "robust": True},
+    "default": {
+        "membership": "nearest",
+        "form": "diagonal",
+        "collapse": True,
+        "robust": True,
+        "laplace": False,
+        "profile_centre": np.array([[1.0, -0.5, 0.3, 0], [-0.4, 0.2, 0.8, -1], [0, 0.6, -0.7, 0.2]]),
+        "scores": np.array([[1.0, -1, 0.5, 0], [0.3, 0.8, -1.2, 1]]),
+    },
+    "joint": {"profiles": "tree", "form": "diagonal", "collapse": True, "robust": True},
     "tree in time": {"profiles": "tree", "form": "time", "laplace": False},
     "overlapping replicates": {"membership": "overlapping", "form": "replicates"},
     "sphere with a design": {"profiles": "sphere", "design": np.array([[1.0, -1, 0.5, 0]])},
@@ -34,19 +43,28 @@ def lighten_tails(monkeypatch):
         monkeypatch.setattr(module, "RATE_MEAN", 1.0)
 
 
+def candidates(membership):
+    """With `nearest`, a listed protein has a weight of its own, and none is left open."""
+    if membership != "nearest":
+        return CANDIDATES
+    weights = [{k: weight or 0.2 for k, weight in listed.items()} for listed in CANDIDATES]
+    return [{k: weight / sum(listed.values()) for k, weight in listed.items()} for listed in weights]
+
+
 def tiny_model(form="identity", robust=False, **changes):
+    lists = candidates(changes.get("membership"))
     with np.errstate(divide="ignore"):
         prior = latent_twin.tiny_prior(
-            first_candidate=np.cumsum([0, *map(len, CANDIDATES)]),
-            candidate_protein=np.array([k for listed in CANDIDATES for k in listed]),
-            candidate_log_weight=np.log([w for listed in CANDIDATES for w in listed.values()]),
+            first_candidate=np.cumsum([0, *map(len, lists)]),
+            candidate_protein=np.array([k for listed in lists for k in listed]),
+            candidate_log_weight=np.log([w for listed in lists for w in listed.values()]),
             profile_variances=np.ones(1),
             profile_log_weights=np.zeros(1),
             stray_variance=1e-12,
         )
     structure = Structure(
         membership="open",
-        open_weight=np.array([1 - sum(listed.values()) for listed in CANDIDATES]),
+        open_weight=np.array([1 - sum(listed.values()) for listed in lists]).round(12),
         concentration=0.0,
         base=np.array([0.5, 1.7, 0.8]),
         loading_mean=0.6,
@@ -80,7 +98,8 @@ def wishart():
 
 def place_probabilities(structure, share):
     """Ions × (proteins, then NOISE)."""
-    listed = np.array([[weights.get(k, 0) for k in [*range(PROTEINS), NOISE]] for weights in CANDIDATES])
+    lists = candidates(structure.membership)
+    listed = np.array([[weights.get(k, 0) for k in [*range(PROTEINS), NOISE]] for weights in lists])
     return listed + np.outer(structure.open_weight, np.append(share, 0))
 
 
@@ -118,7 +137,8 @@ def draw_parameters(prior, structure, rng):
     rate, variance = rng.gamma(ard.RATE_SHAPE, 1 / ard.RATE_RATE, 1), np.ones((size, RUNS))
     if structure.laplace:
         variance[fixed:] = rng.exponential(2 / rate, (2, RUNS))
-    score = np.vstack([structure.design, rng.normal(0, np.sqrt(variance[fixed:]))])
+    free = rng.normal(0, np.sqrt(variance[fixed:])) if structure.scores is None else structure.scores
+    score = np.vstack([structure.design, free])
     factors = Factors(rng.normal(0, precision**-0.5, (IONS, size)), score, precision, variance, rate)
 
     alpha = rng.exponential(size=1)
@@ -141,7 +161,7 @@ def draw_parameters(prior, structure, rng):
         protein=protein,
         loading=loading[loading > 0][:IONS],
         offset=rng.normal(0, np.sqrt(prior.offset_variance), (IONS, 2)),
-        profile=structure.profile_scale[:, None] * profile,
+        profile=structure.centre() + structure.profile_scale[:, None] * profile,
         profile_variance=np.ones(PROTEINS),
         expected=np.empty((IONS, RUNS)),
         noise_variance=prior.ion_df / rng.chisquare(prior.ion_df, IONS),
@@ -203,7 +223,7 @@ def log_joint(state, parts, ions, prior, structure):
         )
 
     leaves, between_runs = (
-        state.profile / structure.profile_scale[:, None],
+        (state.profile - structure.centre()) / structure.profile_scale[:, None],
         dense(structure.layout, parts.covariance),
     )
     if parts.tree:

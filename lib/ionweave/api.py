@@ -33,6 +33,7 @@ File = str | PathLike[str]
 _NAMES = (
     *("ion", "peptide", "proteins", "protein", "metaprotein", "annotation", "node", "name", "gene_set"),
     *("group", "sample", "condition", "reference", "subject", "batch", "fraction"),
+    *("term", "gene", "genes", "description", "members", "positions", "resembles", "resembles_gene"),
 )
 
 

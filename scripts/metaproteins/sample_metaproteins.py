@@ -14,8 +14,9 @@ with Job(snakemake) as job:
     task = {
         "seed": job.config["seed"],
         "schedule": {key: job.config["metaproteins"][key] for key in ("warmup", "draws", "thin")},
-        "checkpoint": job.checkpoint(f"{job.wildcards.chain}.h5"),
-        "problem": job.input.problem,
+        "checkpoint": job.checkpoint(f"{job.wildcards.pack}.{job.wildcards.chain}.h5"),
+        "problem": job.input.pack,
+        "pack": int(job.wildcards.pack),
         "output": job.output.chain,
         "chain": int(job.wildcards.chain),
         "ranks": job.given["mpi"]["ranks"],

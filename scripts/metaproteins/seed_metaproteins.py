@@ -1,10 +1,11 @@
-"""Prepare the whole study for the metaprotein chains."""
+"""Prepare the whole study for the metaprotein chains, and split it into packs where the model allows."""
 
 from typing import TYPE_CHECKING
 
 from ionweave.data.families import Families
 from ionweave.latent.block import Calibration
 from ionweave.metaproteins.options import choose_options
+from ionweave.metaproteins.packs import split_problem
 from ionweave.metaproteins.problem import make_problem
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
@@ -23,4 +24,6 @@ with Job(snakemake) as job:
     table, batch = modelled_data(study, job.config["proteins"]["batch_means"])
     table = load(job.input.families, Families).by_row(table)
     calibration = load(job.input.calibration, Calibration)
-    save(job.output.problem, make_problem(table, batch, study.sheet, options, calibration))
+    save(job.output.problem, problem := make_problem(table, batch, study.sheet, options, calibration))
+    for number, pack in enumerate(split_problem(problem)):
+        save(job.output.packs / f"{number}.h5", pack)

@@ -8,13 +8,18 @@ import numpy as np
 from ionweave.data.families import Families
 from ionweave.data.graph import ProteinGraph, build_graph, needed_proteins
 from ionweave.data.results.annotation import annotate
+from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.draws import create_draws
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
+from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.pool import Pooled, join_blocks, widen
+from ionweave.quantify.suspects import doubt_features
+from ionweave.quantify.unique import fit_unique
 from ionweave.report.tables.proteins import write_matrix, write_proteins_long
 from ionweave.report.tables.support import write_support
+from ionweave.report.tables.suspects import write_suspects
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
@@ -26,6 +31,8 @@ with Job(snakemake) as job:
     sheet, shared_variance, annotated = study.sheet, study.table.shared_variance, any(study.table.proteins)
     entries, annotation = build_graph(study.without_blanks()), annotate(study, graph)
     save(out.annotation, annotation)
+    calibration = load(given.calibration, Calibration)
+    unique = fit_unique(*modelled_data(study, job.config["proteins"]["batch_means"]), graph, calibration)
     del study
 
     coords = {"protein": graph.proteins, "sample": sheet.runs}
@@ -42,8 +49,11 @@ with Job(snakemake) as job:
             start = stop
 
     abundances, features = join_blocks(parts)
+    features, suspects = doubt_features(features, unique)
+    save(out.suspects, suspects)
+    write_suspects(out.suspect_table, suspects, annotation)
     save(out.features, features if annotated else replace(features, peptides=features.peptides * np.nan))
-    del parts, features
+    del parts, features, unique
     abundances = widen(abundances, graph, shared_variance)
     save(out.abundances, abundances)
 

@@ -8,7 +8,7 @@ from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.streams import stream
 from ionweave.pipeline.job import Job
-from ionweave.quantify.chain import plan_schedule, sample_block
+from ionweave.quantify.chain import block_schedule, sample_block
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ with Job(snakemake) as job:
     result = sample_block(
         block,
         load(job.input.calibration, Calibration),
-        plan_schedule(block, *(job.config["proteins"][name] for name in ("warmup", "draws", "thin"))),
+        block_schedule(block, *(job.config["proteins"][name] for name in ("warmup", "draws", "thin"))),
         stream(*key),
         checkpoint,
         print_progress(f"pack {pack}, chain {chain}"),

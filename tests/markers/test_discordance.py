@@ -17,9 +17,9 @@ from ionweave.mcmc.streams import stream
 from ionweave.metaproteins.chain import sample_metaproteins
 from ionweave.metaproteins.handover import grouping, latent_profiles, memberships
 from ionweave.metaproteins.options import Options
-from ionweave.metaproteins.summary import pool_metaproteins
+from ionweave.metaproteins.posterior import pool_chains
 from ionweave.report.tables.markers import write_discordance_tests, write_discordant, write_dominant
-from ionweave.reproduce.trial import prepare
+from ionweave.reproduce.trial import pool_metaproteins, prepare
 from studies import ions_of, sheet_of, table_of
 
 
@@ -61,7 +61,9 @@ def planted():
     problem = prepare(table, sheet_of(batch=np.arange(30) % 2), Options(factors=0), rng)
     chains = [sample_metaproteins(problem, Schedule(30, 30), rng)]
     fit = pool_metaproteins(problem, chains)
-    found = find_discordance(table, grouping(fit), *memberships(problem, chains, 160), problem.ions.batch)
+    found = find_discordance(
+        table, grouping(fit), *memberships(problem, pool_chains(problem, chains), 160), problem.ions.batch
+    )
     return modified, found, fit, chains[0].draws["profile"][None, ..., np.argsort(problem.runs)]
 
 

@@ -14,8 +14,7 @@ from ionweave.metaproteins.chain import sample_metaproteins
 from ionweave.metaproteins.matching import match_chains, rename
 from ionweave.metaproteins.options import PRESETS, check_size, choose_options, is_enabled
 from ionweave.metaproteins.problem import NOISE_NAME
-from ionweave.metaproteins.summary import pool_metaproteins
-from ionweave.reproduce.trial import prepare
+from ionweave.reproduce.trial import pool_metaproteins, prepare
 from ionweave.simulate.latent import Size, protein_name, viral_study
 from studies import table_of
 

@@ -121,10 +121,10 @@ def test_an_overlapping_loading_is_zero_or_gaussian_as_the_twin_says():
     assert_follows(drawn[drawn != 0], log_density)
 
 
-@pytest.mark.parametrize("form", ["replicates", "time"])
-def test_profiles_under_a_covariance_between_runs(form):
+@pytest.mark.parametrize("form", ["replicates", "time", "diagonal"])
+def test_profiles_around_their_centres_under_a_covariance_between_runs(form):
     """Whitened by the twin's own curvature and slope, the draws are standard normal."""
-    case = Case(form=form, robust=True)
+    case = Case(form=form, robust=True, profile_centre=twin.VARIANTS["default"]["profile_centre"])
     above = profile_prior.update_profile_prior(case.state, case.structure, case.parts, ALONE, case.rng)
     likelihood, units = profile_likelihood(case.state, case.cells()), np.eye(twin.RUNS)
     draws = np.array([profile_prior.draw_gaussian(above, *likelihood, case.rng)[0] for _ in range(DRAWS)])

@@ -84,15 +84,26 @@ PROFILE = np.array([[1.0, -1], [1, -1], [-2, 2], [-2, 2]])
 
 
 def test_the_summary_is_the_best_tree_with_each_clades_share_of_the_draws():
-    summary = summarise_trees(DRAWS, PROFILE, np.arange(4))
+    summary = summarise_trees(DRAWS, np.arange(4), PROFILE, np.arange(4))
     text = newick(summary, ["A", "it's", "P1;P2", "D"])
     assert text == "((A:0.25,'it''s':0.25)0.667:0.75,('P1;P2':0.5,D:0.5)0.667:0.5)1;\n"
     assert summary.node_profile[0, 0] > 0 > summary.node_profile[1, 0]
 
 
 def test_support_counts_only_the_leaves_that_are_kept():
-    summary = summarise_trees(DRAWS, PROFILE, np.array([0, 1, 3]))
+    summary = summarise_trees(DRAWS, np.arange(4), PROFILE, np.array([0, 1, 3]))
     assert newick(summary, "ABCD") == "((A:0.25,B:0.25)1:0.75,D:1)1;\n"
+
+
+def test_clades_that_most_draws_lack_dissolve_into_a_node_of_many_children():
+    summary = summarise_trees(DRAWS._replace(fit=-DRAWS.fit), np.arange(4), PROFILE, np.arange(4))
+    assert newick(summary, "ABCD") == "(A:1,C:1,B:1,D:1)1;\n" and len(summary.node_profile) == 3
+
+
+def test_leaves_that_the_draws_lack_hang_from_the_root():
+    summary = summarise_trees(DRAWS, np.array([0, 1, 3, 4]), PROFILE[[0, 1, 1, 2, 3, 3]], np.arange(6))
+    *_, root = summary.consensus().values()
+    assert len(root) == 4 and {2, 5} < set(root) and summary.drawn_merges == 3
 
 
 def test_a_deep_tree_is_written():
@@ -100,5 +111,5 @@ def test_a_deep_tree_is_written():
     children = np.column_stack([np.append(0, np.arange(count, 2 * count - 2)), np.arange(1, count)])
     tree = Tree(children, np.arange(1.0, count))
     draws = TreeDraws(tree.children[None], tree.merge_time[None], np.zeros(1))
-    summary = summarise_trees(draws, np.ones((count, 2)), np.arange(count))
+    summary = summarise_trees(draws, np.arange(count), np.ones((count, 2)), np.arange(count))
     assert newick(summary, ["P"] * count).startswith("(" * (count - 1) + "P:")

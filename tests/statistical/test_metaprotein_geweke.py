@@ -22,7 +22,8 @@ def statistics(state, parts, structure):
         *state.offset[:2, 1],
         state.expected[1, 0],
     ]
-    signed += [factors.loading[0, 0], factors.loading[2, -1], factors.score[-1, 1]]
+    signed += [factors.loading[0, 0], factors.loading[2, -1]]
+    signed += [factors.score[-1, 1]] * (structure.scores is None)
     values = [*np.tanh(signed), *np.log(np.abs(signed)), *state.loading, *np.log(state.noise_variance)]
     values += [*np.log(factors.precision[-2:]), np.tanh(state.profile[2, 0] * state.profile[2, 2])]
     if structure.laplace:
@@ -34,6 +35,8 @@ def statistics(state, parts, structure):
     if parts.overlaps:
         loading = parts.overlaps.loading
         return [*values, *(loading[:, 0] != 0), *loading[1], *loading[2] ** 2, *parts.overlaps.inclusion]
+    if structure.membership == "nearest":
+        return [*values, *(state.protein[:2] == 0), *(state.protein[1:] == 1), state.protein[0] < 0]
     values += [np.log(parts.shares.concentration[0]), np.exp(parts.shares.log_share.max())]
     return [*values, *(state.protein == 0), *(state.protein == 1), state.protein[2] < 0]
 
@@ -64,3 +67,14 @@ def test_a_broken_conditional_is_caught(monkeypatch):
 
     monkeypatch.setattr(sweeping, "update_loadings", wrong)
     assert smallest_adjusted_p("tree in time", SWEEPS // 2) < FALSE_ALARM
+
+
+def test_a_forgotten_centre_is_caught(monkeypatch):
+    twin.lighten_tails(monkeypatch)
+    right = sweeping.update_profile_prior
+
+    def wrong(state, structure, *rest):
+        return right(state, replace(structure, profile_centre=None), *rest)
+
+    monkeypatch.setattr(sweeping, "update_profile_prior", wrong)
+    assert smallest_adjusted_p("default", SWEEPS // 4) < FALSE_ALARM

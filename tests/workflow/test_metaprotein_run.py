@@ -68,7 +68,7 @@ def test_the_tables_and_the_tree_agree(cohort):
     leaves = [name[1:-1].replace("''", "'") if name[0] == "'" else name for name in leaves]
     assert sorted(leaves) == sorted(matrix["metaprotein"]) and HOSTILE in leaves
     assert len(run.table("tree_profiles.tsv")) == len(leaves) - 1
-    assert list(run.table("diagnostics.tsv")["stage"]) == ["proteins", "metaproteins"]
+    assert list(run.table("diagnostics.tsv")["stage"]) == ["proteins", *["metaproteins"] * 3]
     draws = arviz.from_netcdf(run.out / "posterior" / "metaproteins.h5").posterior["profile"]
     means = draws.sel(metaprotein=list(matrix["metaprotein"])).mean(["chain", "draw"])
     np.testing.assert_allclose(means, matrix.iloc[:, 1:], atol=1e-3)
@@ -80,6 +80,17 @@ def test_a_mislabelled_and_an_unidentified_ion_join_their_protein(cohort):
     page = (run.out / "report.html").read_text()
     assert ions[0] in page.partition("Ions that left their annotation")[2]
     assert "&lt;i&gt;P(1)" in page and "<i>P" not in page
+
+
+def test_the_suspect_the_clades_and_the_proteoforms_have_tables_and_sections(cohort):
+    run, ions, _ = cohort
+    peptide = run.table("ions.tsv").set_index("ion")["peptide"][ions[0]]
+    assert run.table("suspect_peptides.tsv").set_index("peptide")["resembles"][peptide] == HOSTILE
+    clades, nodes = run.table("clades.tsv"), run.table("tree_profiles.tsv")["node"]
+    assert set(clades["term"]) == {"treated vs control"} and set(clades["node"]) < set(nodes)
+    assert set(run.table("proteoforms.tsv")["protein"]) < set(run.table("proteins.tsv")["protein"])
+    page = (run.out / "report.html").read_text()
+    assert all(f'id="{name}"' in page for name in ("suspects", "clades", "proteoforms"))
 
 
 def test_markers_discordant_peptides_and_gene_sets_name_what_the_other_tables_do(cohort):
@@ -119,7 +130,7 @@ def test_the_draws_are_the_same_on_three_ranks(cohort, tmp_path):
     run, ranks = copy_of(cohort[0], tmp_path), 3
     (tmp_path / "metaproteins.tsv").unlink()
     run(*SHORT, "--ranks", str(ranks), "--until", "metaproteins")
-    assert f"ranks: {ranks}" in (tmp_path / "logs" / "sample_metaproteins" / "0.log").read_text()
+    assert f"ranks: {ranks}" in (tmp_path / "logs" / "sample_metaproteins" / "0.0.log").read_text()
     for name in FILES:
         assert (tmp_path / name).read_bytes() == (cohort[0].out / name).read_bytes()
 
@@ -127,9 +138,9 @@ def test_the_draws_are_the_same_on_three_ranks(cohort, tmp_path):
 def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp_path):
     run, settings = copy_of(cohort[0], tmp_path), SHORT
     run(*settings, "--set", "metaproteins.preset=sfm")
-    stage = {"seed_metaproteins", "sample_metaproteins", "gather_metaproteins", "find_markers"}
-    assert run.rules_run() - {"all"} == stage | {"tabulate_diagnostics", "write_report"}
-    assert not (tmp_path / "tree.nwk").exists() and not (tmp_path / "gene_sets.tsv").exists()
+    stage = {"seed_metaproteins", "sample_metaproteins", "pool_metaproteins", "gather_metaproteins"}
+    assert run.rules_run() - {"all"} == stage | {"find_markers", "tabulate_diagnostics", "write_report"}
+    assert not any((tmp_path / name).exists() for name in ("tree.nwk", "clades.tsv", "gene_sets.tsv"))
     run(*settings, "--set", "metaproteins.enabled=false")
     assert run.rules_run() - {"all"} == {"tabulate_diagnostics", "find_markers", "write_report"}
     assert set(run.table("markers.tsv")["kind"]) == {"protein"}

@@ -56,7 +56,7 @@ def test_results_have_the_contracted_columns(finished, simulation):
 
 def test_fold_changes_are_condition_less_reference(finished, simulation):
     found = finished[0].table("differential.tsv").set_index("protein").reindex(simulation.proteins)
-    called = (found["q_value"] < 0.05).to_numpy()
+    called = ((found["q_value"] < 0.05) & ~found["flag"].astype(str).str.startswith("only_in")).to_numpy()
     assert set(found["reference"].dropna()) == {"control"} and called.sum() >= 5
     assert np.corrcoef(found["log2fc"][called], np.diff(simulation.effect)[called, 0])[0, 1] > 0.9
 
@@ -128,7 +128,10 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     }
     later, scoring = {"write_report"}, {"fit_scores", "score_pack", "gather_scores", "compare_scores"}
     for setting, rules in [
-        ("differential.contrasts=[[control, '{drug} $x$ <b>']]", {"test_differences", "compare_scores"}),
+        (
+            "differential.contrasts=[[control, '{drug} $x$ <b>']]",
+            {"test_differences", "compare_scores", "find_proteoforms"},
+        ),
         ("scores.form=poster", scoring),
         ("proteins.thin=2", sampling | scoring | {"test_differences"}),
     ]:

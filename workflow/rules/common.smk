@@ -64,9 +64,11 @@ def settled_plan():
     if not PLAN.is_open() or not PLAN.reaches("scores"):
         return PLAN
     plan = PLAN.for_table(json.loads(Path(checkpoints.calibrate_proteins.get().output.annotated).read_text()))
+    # Snakemake overlooks a finished checkpoint that only a job added after another checkpoint asks for.
     if plan.scores:
-        # Snakemake overlooks a finished checkpoint that only a job added after another checkpoint asks for.
         checkpoints.fit_scores.get()
+    if plan.metaproteins and plan.reaches("metaproteins"):
+        checkpoints.seed_metaproteins.get()
     return plan
 
 

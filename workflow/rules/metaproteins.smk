@@ -1,9 +1,11 @@
-rule seed_metaproteins:
+# A checkpoint, like `calibrate_proteins`: the number of packs follows from the data.
+checkpoint seed_metaproteins:
     input:
         scaled=WORK.path("normalize", "scaled.h5"),
         calibration=WORK.path("calibration", "calibration.h5"),
         families=WORK.path("calibration", "families.h5"),
     output:
+        packs=directory(WORK.path("metaproteins", "packs")),
         problem=WORK.path("metaproteins", "problem.h5"),
     log:
         "logs/seed_metaproteins.log",
@@ -20,12 +22,11 @@ rule seed_metaproteins:
 
 rule sample_metaproteins:
     input:
-        problem=WORK.path("metaproteins", "problem.h5"),
+        pack=WORK.path("metaproteins", "packs/{pack}.h5"),
     output:
-        chain=temp(WORK.path("metaproteins", "chain.{chain,[0-9]+}.h5")),
+        chain=temp(WORK.path("metaproteins", "chains/{pack,[0-9]+}.{chain,[0-9]+}.h5")),
     log:
-        "logs/sample_metaproteins/{chain}.log",
-    priority: 1  # the longest jobs start first
+        "logs/sample_metaproteins/{pack}.{chain}.log",
     conda:
         "../../envs/ionweave.yaml"
     threads: config["mpi"]["ranks"]
@@ -39,17 +40,42 @@ rule sample_metaproteins:
         "../../scripts/metaproteins/sample_metaproteins.py"
 
 
+rule pool_metaproteins:
+    input:
+        pack=WORK.path("metaproteins", "packs/{pack}.h5"),
+        chains=expand(
+            WORK.path("metaproteins", "chains/{{pack}}.{chain}.h5"),
+            chain=range(config["metaproteins"]["chains"]),
+        ),
+    output:
+        pooled=temp(WORK.path("metaproteins", "pooled/{pack,[0-9]+}.h5")),
+    log:
+        "logs/pool_metaproteins/{pack}.log",
+    priority: POOL_PRIORITY
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 5),
+        runtime=minutes(0.5),
+    params:
+        job=WORK.job("metaproteins"),
+    script:
+        "../../scripts/metaproteins/pool_metaproteins.py"
+
+
 rule gather_metaproteins:
     input:
         scaled=WORK.path("normalize", "scaled.h5"),
         problem=WORK.path("metaproteins", "problem.h5"),
-        chains=expand(
-            WORK.path("metaproteins", "chain.{chain}.h5"), chain=range(config["metaproteins"]["chains"])
+        pooled=lambda wildcards: expand(
+            WORK.path("metaproteins", "pooled/{pack}.h5"), pack=packs(checkpoints.seed_metaproteins)
         ),
     output:
         **WORK.results("metaproteins"),
         found=WORK.path("metaproteins", "found.h5"),
         convergence=WORK.path("metaproteins", "convergence.h5"),
+        membership=WORK.path("metaproteins", "membership.h5"),
+        clade=WORK.path("metaproteins", "clade.h5"),
         discordance=WORK.path("metaproteins", "discordance.h5"),
     log:
         "logs/gather_metaproteins.log",

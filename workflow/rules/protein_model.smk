@@ -72,8 +72,10 @@ rule gather_proteins:
         scaled=WORK.path("normalize", "scaled.h5"),
         graph=WORK.path("calibration", "graph.h5"),
         families=WORK.path("calibration", "families.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
     output:
         **WORK.results("proteins"),
+        suspects=WORK.path("proteins", "suspects.h5"),
         graph=WORK.path("proteins", "graph.h5"),
         abundances=WORK.path("proteins", "abundances.h5"),
         features=WORK.path("proteins", "features.h5"),
@@ -85,7 +87,7 @@ rule gather_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 1.5),
+        mem_mb=memory(1500, 25),
         runtime=minutes(),
     params:
         job=WORK.job("proteins"),

@@ -243,11 +243,13 @@ properties:
       warmup: {description: draws thrown away at the start of each chain, type: integer, minimum: 0, default: 50}
       draws: {description: draws kept from each chain, type: integer, minimum: 8, default: 200}
       thin:
-        description: sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for unconverged proteins
+        description: sweeps per draw; auto takes 1, and up to 3 in a small study
         anyOf:
         - enum: [auto]
         - {type: integer, minimum: 1}
         default: auto
+      budget: {description: 'Chains that have not converged run on by themselves, for at most this many times their first
+          cost.', title: a number from 0 to 1000, type: number, minimum: 0, maximum: 1000, default: 0.4}
       stored_gb: {description: 'posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain', title: a
           number of gigabytes, type: number, minimum: 0, default: 1.5}
   differential:
@@ -321,13 +323,13 @@ properties:
         enum: [default, lpt, metaprotein, paper, sfm, slpt]
         default: default
       membership:
-        description: open, annotated or overlapping
+        description: nearest, open, annotated or overlapping
         anyOf:
-        - enum: [annotated, open, overlapping]
+        - enum: [annotated, nearest, open, overlapping]
         - {type: 'null'}
         default: null
       annotation_probability:
-        description: '0.7: the prior probability that an ion follows its annotation'
+        description: '0.9: the prior probability that an ion follows its annotation'
         anyOf:
         - {title: a number from 0 to just under 1, type: number, minimum: 0, exclusiveMaximum: 1}
         - {type: 'null'}
@@ -347,9 +349,9 @@ properties:
         - {type: 'null'}
         default: null
       profiles:
-        description: tree, independent or sphere
+        description: 'low_rank, with the tree made afterwards; or a joint model: tree, independent or sphere'
         anyOf:
-        - enum: [independent, sphere, tree]
+        - enum: [independent, low_rank, sphere, tree]
         - {type: 'null'}
         default: null
       covariance:
@@ -401,11 +403,15 @@ properties:
       warmup: {type: integer, minimum: 0, default: 50}
       draws: {type: integer, minimum: 8, default: 200}
       thin:
-        description: auto takes 2, and up to 5 in a small study
+        description: auto takes 1, or 2 for a joint model, and up to 5 in a small study
         anyOf:
         - enum: [auto]
         - {type: integer, minimum: 1}
         default: auto
+      budget: {description: Unconverged chains of low_rank profiles run on for at most this many times their first cost.,
+        title: a number from 0 to 1000, type: number, minimum: 0, maximum: 1000, default: 0.4}
+      stored_gb: {description: 'posterior/metaproteins.h5 keeps as many of the draws as fit, and at least 20 a chain', title: a
+          number of gigabytes, type: number, minimum: 0, default: 1.5}
   prediction:
     type: object
     additionalProperties: false

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ionweave.metaproteins.options import choose_options
 from ionweave.pipeline.plan import Plan
 from ionweave.pipeline.stages import stops
 from ionweave.readers.sheets.raw_files import RawRun, by_fraction
@@ -23,9 +24,9 @@ STAGE_SECONDS = {
     "report": (4, 2),
 }
 # CPU seconds of a sweep, in the same two parts.
-SWEEP_SECONDS = {"proteins": (0.003, 0.07), "metaproteins": (0.01, 0.2)}
+SWEEP_SECONDS = {"proteins": (0.003, 0.07), "metaproteins": (0.005, 0.12)}
 # What `thin: auto` comes to: the cell sweeps of a draw, and the fewest and most sweeps.
-AUTOMATIC_THIN = {"proteins": (1e5, 1.3, 3), "metaproteins": (4e5, 2, 5)}
+AUTOMATIC_THIN = {"proteins": (1e5, 1.3, 3), "metaproteins": (4e5, 1.3, 5)}
 ION_OVERHEAD = 10  # an ion's own parameters cost as much as this many runs
 JOB_BYTES, CELL_BYTES, FEATURE_BYTES = 350e6, 150, 330
 GZIP_RATIO = 2.5  # of mzML
@@ -51,9 +52,9 @@ def table_cost(ions: int, runs: int, plan: Plan, config: Mapping[str, Any]) -> C
         work, fewest, most = AUTOMATIC_THIN[stage]
         chain = _sweeps(section, min(max(work / cells, fewest), most)) * seconds(SWEEP_SECONDS[stage])
         total += section["chains"] * chain
-        if stage == "metaproteins":
-            # The proteins are sampled in packs, but these whole. Pooling holds their draws twice.
-            longest = chain
+        if stage == "metaproteins" and choose_options(section).profiles != "low_rank":
+            # A joint model is sampled whole, with three times the work. Pooling holds their draws twice.
+            total, longest = total + 2 * section["chains"] * chain, 3 * chain
             memory += 2 * 4 * section["chains"] * section["draws"] * (cells / 10 + ions)
     return Cost(total, longest, memory)
 

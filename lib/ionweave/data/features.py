@@ -26,6 +26,10 @@ class Features:
     # value would fall without it. Rows are sorted by `influenced`, their feature.
     influence: NDArray[np.float32]
     influenced: Integers
+    # Rows × runs, sorted by `doubted`, their feature: one SD of an error that moves all runs together, from
+    # a peptide that may be another protein's.
+    doubt: NDArray[np.float32]
+    doubted: Integers
 
 
 def plain_features(names: list[str], value: Floats, error: Floats, seen: NDArray[np.bool_]) -> Features:
@@ -39,4 +43,6 @@ def plain_features(names: list[str], value: Floats, error: Floats, seen: NDArray
         shared_only=np.zeros(len(names), dtype=bool),
         influence=np.empty((0, value.shape[1]), dtype=np.float32),
         influenced=np.empty(0, dtype=np.int64),
+        doubt=np.empty((0, value.shape[1]), dtype=np.float32),
+        doubted=np.empty(0, dtype=np.int64),
     )

@@ -47,12 +47,13 @@ class Model:
     row: Integers  # per feature
     columns: Integers  # of the design matrix: those that some question involves
     disagreement: Disagreement
+    doubt: Floats  # per row: what suspect peptides add to the covariance of the coefficients
     hidden_factors: int
 
     def test(self, weights: Floats) -> Test:
         weights = weights[:, self.columns]
         test = wald_test(self.fit, weights)
-        return widened(test, self.disagreement.inflation(test, weights))
+        return widened(test, self.disagreement.inflation(test, weights), weights @ self.doubt @ weights.T)
 
 
 def fit_model(features: Features, design: Design, settings: Settings) -> Model:
@@ -100,16 +101,16 @@ def fit_model(features: Features, design: Design, settings: Settings) -> Model:
     if settings.recentre:
         fit = recentre(fit, [each.weights[:, columns] for each in design.terms()])
 
-    counted = was_seen[features.influenced]
-    disagreement = measure_disagreement(
-        features.influence[np.ix_(counted, design.runs)],
-        row[features.influenced[counted]],
-        np.where(seen, variance, 0),
-        fit.weights,
-        design.matrix,
-        columns,
-    )
-    return Model(fit, row, columns, disagreement, factors.shape[1])
+    def moved_by(shifts: np.ndarray, feature: Integers) -> Disagreement:
+        counted, errors = was_seen[feature], np.where(seen, variance, 0)
+        shifts = shifts[np.ix_(counted, design.runs)]
+        return measure_disagreement(
+            shifts, row[feature[counted]], errors, fit.weights, design.matrix, columns
+        )
+
+    disagreement = moved_by(features.influence, features.influenced)
+    doubt = moved_by(features.doubt, features.doubted).observed
+    return Model(fit, row, columns, disagreement, doubt, factors.shape[1])
 
 
 def _standardised(fit: Fit) -> Floats:

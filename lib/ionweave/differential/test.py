@@ -44,8 +44,9 @@ def wald_test(fit: Fit, weights: Floats) -> Test:
     return Test(effect, covariance, rank, df, f, fdtrc(answered, df, f))
 
 
-def widened(test: Test, factor: Floats) -> Test:
-    """The test with each feature's covariance multiplied by a factor."""
-    f = test.f / factor
-    covariance = test.covariance * factor[:, None, None]
+def widened(test: Test, factor: Floats, added: Floats) -> Test:
+    """The test with each feature's covariance multiplied by a factor, and another added."""
+    covariance = test.covariance * factor[:, None, None] + added
+    square = np.vecdot(test.effect, np.linalg.solve(covariance, test.effect[:, :, None])[:, :, 0])
+    f = square / np.where(test.rank > 0, test.rank, np.nan)
     return test._replace(covariance=covariance, f=f, p_value=fdtrc(np.maximum(test.rank, 1), test.df, f))

@@ -93,13 +93,15 @@ def make_block(
     held = ProteinGraph(graph.proteins, graph.component, row[razor], graph.edge_protein[razor])
     share = np.exp2(level - level.max())[row] / np.bincount(row)[row]
     offset, profile = rough_fit(ions, held)
+    with np.errstate(divide="ignore"):  # a protein may have none of the rows
+        protein_level = level.max() + np.log2(graph.sum_edges(share))
     return Block(
         graph=held,
         ions=ions,
         level=level,
         own=graph.is_own()[razor],
         peptides=np.ones(len(rows)),
-        protein_level=level.max() + np.log2(graph.sum_edges(share)),
+        protein_level=protein_level,
         ions_observed=graph.sum_edges(counts[row]).astype(np.int64),
         rough_offset=offset,
         rough_profile=profile,

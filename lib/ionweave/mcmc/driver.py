@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import timedelta
 from time import monotonic
 from typing import Any, NamedTuple, TypeVar
@@ -39,12 +39,22 @@ class Schedule:
         return max(sweeps - self.warmup, 0) // self.thin
 
 
+def plan_schedule(
+    warmup: int, draws: int, thin: int | str, affordable: float, least: int, most: int
+) -> Schedule:
+    """`warmup` counts draws. A `thin` of auto is the `affordable` one, within bounds."""
+    if isinstance(thin, str):
+        thin = min(max(round(affordable), least), most)
+    return Schedule(warmup * thin, draws, thin)
+
+
 @dataclass(frozen=True)
 class Chain:
     """What one chain leaves behind."""
 
     draws: dict[str, np.ndarray]  # draw axis first
     means: dict[str, np.ndarray]  # over the kept draws, in float64
+    state: dict[str, np.ndarray] = field(default_factory=dict)  # at its end, by dotted name
 
 
 def run_chain(
@@ -55,6 +65,7 @@ def run_chain(
     rng: np.random.Generator,
     *,
     average: Callable[[State], Quantities] | None = None,
+    last_state: Quantities | None = None,
     checkpoint: Checkpoint | None = None,
     progress: Progress | None = None,
 ) -> Chain:
@@ -62,8 +73,11 @@ def run_chain(
 
     A resumed chain equals an uninterrupted one bit for bit, provided that all that changes from sweep to
     sweep lives in `rng` and in the arrays of `state`, which may hold further NamedTuples and None.
+    With `last_state`, it goes on from where another chain ended.
     """
     arrays = _arrays(state)
+    for name, array in (last_state or {}).items():
+        arrays[name][...] = array
     draws: dict[str, np.ndarray] = {}
     sums: dict[str, np.ndarray] = {}
     start = 0
@@ -95,7 +109,7 @@ def run_chain(
         progress(schedule.sweeps, schedule.sweeps)
     for total in sums.values():
         total /= schedule.draws
-    return Chain(draws, sums)
+    return Chain(draws, sums, arrays)
 
 
 def print_progress(label: str) -> Progress:

@@ -8,11 +8,12 @@ from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
 from ionweave.data.samples import indicators
-from ionweave.latent.model import State
+from ionweave.latent.model import NOISE, State
 from ionweave.mcmc.checkpoint import Checkpoint
-from ionweave.mcmc.driver import Chain, Progress, Quantities, Schedule, run_chain
+from ionweave.mcmc.driver import Chain, Progress, Quantities, Schedule, plan_schedule, run_chain
 from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.metaproteins.problem import Problem
+from ionweave.metaproteins.sampler.cells import gaussian_cells, profile_likelihood
 from ionweave.metaproteins.sampler.factors import ACTIVE_PRECISION
 from ionweave.metaproteins.sampler.profile_prior import whitened_leaves
 from ionweave.metaproteins.sampler.structure import Parts
@@ -28,11 +29,10 @@ class Sampled(NamedTuple):
     parts: Parts
 
 
-def plan_schedule(problem: Problem, warmup: int, draws: int, thin: int | str) -> Schedule:
-    """`warmup` counts draws. With `thin` auto, a small study gets more sweeps, which cost it little."""
-    if isinstance(thin, str):
-        thin = min(max(round(CELL_SWEEPS_PER_DRAW / problem.ions.value.size), 2), 5)
-    return Schedule(warmup * thin, draws, thin)
+def problem_schedule(problem: Problem, warmup: int, draws: int, thin: int | str) -> Schedule:
+    """A small study gets more sweeps, which cost it little. A joint model needs more at any size."""
+    affordable = CELL_SWEEPS_PER_DRAW / problem.ions.value.size
+    return plan_schedule(warmup, draws, thin, affordable, 2 if problem.home is None else 1, 5)
 
 
 def sample_metaproteins(
@@ -42,6 +42,7 @@ def sample_metaproteins(
     ranks: Ranks = ALONE,
     *,
     average: Callable[[Sampled], Quantities] | None = None,
+    last_state: Quantities | None = None,
     checkpoint: Checkpoint | None = None,
     progress: Progress | None = None,
 ) -> Chain:
@@ -56,7 +57,7 @@ def sample_metaproteins(
 
     def observe(sampled: Sampled) -> dict[str, np.ndarray]:
         state, parts = sampled
-        profile = state.profile * _mean_loading(sampled)[:, None]
+        profile = (state.profile * _mean_loading(sampled)[:, None])[: problem.sampled]
         draw: dict[str, np.ndarray] = {
             "profile": (profile - profile @ axes.T @ axes).astype(np.float32),
             "factors": np.array(np.sum(parts.factors.precision[len(structure.design) :] < ACTIVE_PRECISION)),
@@ -64,7 +65,7 @@ def sample_metaproteins(
         if structure.membership == "open":
             draw["concentration"] = parts.shares.concentration[0]
         if not parts.overlaps:
-            draw["protein"] = state.protein.astype(np.int32)
+            draw["protein"] = np.append(problem.stands_for, NOISE).astype(np.int32)[state.protein]
         if parts.tree:
             messages = pass_up(parts.tree, whitened_leaves(state, structure, parts.covariance))
             volume = len(profile) * np.linalg.slogdet(parts.covariance.blocks)[1].sum() / 2
@@ -72,14 +73,25 @@ def sample_metaproteins(
         return draw
 
     def means(sampled: Sampled) -> dict[str, np.ndarray]:
-        overlaps = sampled.parts.overlaps
-        return ({"included": overlaps.loading != 0} if overlaps else {}) | dict(
-            average(sampled) if average else {}
-        )
+        (state, parts), size = sampled, _mean_loading(sampled)[: problem.sampled, None]
+        observed = gaussian_cells(state, ions, problem.prior._replace(detection_slope=0.0))
+        precision, pull = (each[: problem.sampled] for each in profile_likelihood(state, observed))
+        found = {"precision": precision / size**2, "pull": pull / size}
+        if parts.overlaps:
+            found["included"] = parts.overlaps.loading != 0
+        return found | dict(average(sampled) if average else {})
 
     start = Sampled(*start_state(problem, rng))
     return run_chain(
-        start, step, observe, schedule, rng, average=means, checkpoint=checkpoint, progress=progress
+        start,
+        step,
+        observe,
+        schedule,
+        rng,
+        average=means,
+        last_state=last_state,
+        checkpoint=checkpoint,
+        progress=progress,
     )
 
 

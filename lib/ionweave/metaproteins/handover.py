@@ -1,13 +1,11 @@
 """The metaproteins in the forms that the marker analyses take."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
+from ionweave.data.arrays import Floats
 from ionweave.data.results.grouping import Grouping, Profiles
-from ionweave.mcmc.driver import Chain
-from ionweave.metaproteins.matching import membership
+from ionweave.metaproteins.posterior import Posterior
 from ionweave.metaproteins.problem import Problem
 from ionweave.metaproteins.summary import Metaproteins
 from ionweave.metaproteins.tree.coalescent import pass_down, pass_up
@@ -29,14 +27,21 @@ def grouping(found: Metaproteins) -> Grouping:
     )
 
 
-def memberships(problem: Problem, chains: Sequence[Chain], rows: int) -> tuple[csr_array, csr_array]:
+def memberships(problem: Problem, posterior: Posterior, rows: int) -> tuple[csr_array, csr_array]:
     """Rows of the ion table × metaproteins: the share of the draws there, and the annotation."""
-    count, ions = len(problem.names), len(problem.rows)
-    spread = coo_array((np.ones(ions), (problem.rows, np.arange(ions))), (rows, ions)).tocsr()
-    shares = [membership(chain, count) for chain in chains]
+    count = len(problem.names)
+    shares = coo_array((posterior.share, (posterior.row, posterior.place)), (rows, count))
     edges = problem.rows[problem.edge_ion], problem.edge_protein
     annotated = coo_array((np.ones(len(problem.edge_ion)), edges), (rows, count))
-    return spread @ sum(shares[1:], shares[0]) / len(chains), annotated.tocsr()
+    return shares.tocsr(), annotated.tocsr()
+
+
+def leaf_profiles(found: Metaproteins, runs: int) -> Floats:
+    """The tree's leaves × the sheet's runs, for tests. Overlapping membership has no profiles apart."""
+    assert found.tree
+    leaves, profile = found.tree.leaves, np.full((len(found.tree.leaves), runs), np.nan)
+    profile[:, found.runs] = (found.apart if found.apart.any() else found.profile)[leaves]
+    return profile
 
 
 def latent_profiles(found: Metaproteins, stored: np.ndarray) -> dict[str, Profiles]:

@@ -29,6 +29,8 @@ def match_chains(problem: Problem, chains: Sequence[Chain]) -> list[Chain]:
 
     The annotation stands before the first chain, which keeps a protein's name with the bulk of its ions.
     """
+    if problem.home is not None:  # the prior ties each metaprotein to its name
+        return list(chains)
     count, ion = len(problem.names), np.flatnonzero(problem.razor != NOISE)
     shape = len(problem.razor), count
     reference, matched = coo_array((np.full(len(ion), 0.5), (ion, problem.razor[ion])), shape).tocsr(), []
@@ -45,6 +47,7 @@ def rename(chain: Chain, name: Integers) -> Chain:
     """Metaprotein k becomes name[k]."""
     draws, means, old = dict(chain.draws), dict(chain.means), np.argsort(name)
     draws["profile"] = draws["profile"][:, old]
+    means["precision"], means["pull"] = means["precision"][old], means["pull"][old]
     if "protein" in draws:
         draws["protein"] = np.append(name, NOISE).astype(np.int32)[draws["protein"]]
     else:

@@ -22,11 +22,11 @@ MOST_OVERLAPS = 10_000_000  # ions × proteins
 class Options:
     """Those that are settings are described in `data/settings/definition.py`."""
 
-    membership: str = "open"
-    annotation_probability: float = 0.7
+    membership: str = "nearest"
+    annotation_probability: float = 0.9
     concentration: float | str = "learn"
     extra: int | str = "auto"
-    profiles: str = "tree"
+    profiles: str = "low_rank"
     covariance: str = "diagonal"
     factors: int | str = "auto"
     factor_prior: str = "laplace"
@@ -41,9 +41,19 @@ class Options:
     standardise: bool = True  # whether a profile's prior has the size of its rough fit, or size 1
     collapse: bool = True
 
+    def has_tree(self) -> bool:
+        return self.profiles in ("tree", "low_rank")
+
+    def with_seeds(self) -> "Options":
+        """A metaprotein that an ion seeds must find its members and its profile in one joint chain."""
+        membership = "open" if self.membership == "nearest" else self.membership
+        return replace(self, membership=membership, profiles="tree" if self.has_tree() else self.profiles)
+
 
 # Lucas et al. weigh an annotation 500-fold among about 100 proteins: 500 / (500 + 105).
 _PAPER = Options(
+    membership="open",
+    profiles="tree",
     annotation_probability=0.83,
     noise="gaussian",
     missing="random",
@@ -71,6 +81,10 @@ def choose_options(section: Mapping[str, Any]) -> Options:
     if given.get("profiles") == "sphere" and given.setdefault("covariance", "identity") != "identity":
         raise InputError("metaproteins.covariance: profiles on a sphere have none. Leave it null.")
     options = replace(PRESETS[section["preset"]], **given)
+    if options.profiles == "low_rank" and options.membership in ("open", "overlapping"):
+        if "profiles" in given:
+            raise InputError("metaproteins.profiles: low_rank needs a membership of nearest or annotated.")
+        options = replace(options, profiles="tree")
     if options.membership == "annotated" and not options.annotation_probability:
         raise InputError(
             "metaproteins.annotation_probability: at 0, annotated membership leaves only noise. Raise it."

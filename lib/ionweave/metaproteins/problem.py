@@ -12,13 +12,15 @@ from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import SampleSheet, codes, indicators
 from ionweave.latent.block import Block, Calibration, make_block, make_prior
 from ionweave.latent.model import NOISE, Observations, Prior
+from ionweave.metaproteins.candidates import Edges, with_candidates
 from ionweave.metaproteins.options import Options, check_size
 from ionweave.metaproteins.sampler.covariance import RunLayout, run_layout
 from ionweave.metaproteins.sampler.structure import Structure
 from ionweave.metaproteins.seeds import loading_spread, nearest_profiles, pick_seeds
+from ionweave.metaproteins.separable import separate
 
 NOISE_NAME = "noise"
-NEAREST = 2  # proteins that an ion lists beside those of its annotation
+NEAREST = 3  # proteins that an ion lists beside those of its annotation
 SMALLEST_SCALE = 0.1  # log2
 LEAST_LOADING_SD = 0.15
 OPEN_PROTEINS = 250  # with more proteins than this, a sweep weighs only a share of the ions against them all
@@ -44,6 +46,11 @@ class Problem:
     factors: int  # beside the design
     rough_offset: Floats
     rough_profile: Floats
+    subject: Integers  # per run: runs with the same code are not independent
+    # The state has the `sampled` profiles, and after them the stand-ins of `separable.py`.
+    stands_for: Integers  # per profile: its metaprotein
+    sampled: int
+    home: Integers | None = None  # per ion: the profile that it informs. None in a joint model.
 
 
 def make_problem(
@@ -66,6 +73,7 @@ def make_problem(
     residual = np.where(razor[:, None] == NOISE, centred, block.ions.value - block.rough_expected())
     extra = _extra_count(options, len(rows), annotated=len(proteins) > 0)
     seeds = pick_seeds(residual, extra) if extra else rows[:0]
+    options = options.with_seeds() if extra else options
     profile = np.vstack([block.rough_profile[proteins], np.nan_to_num(residual[seeds])])
     names = [block.graph.proteins[k] for k in proteins] + [f"ion {table.ions[i]}" for i in rows[seeds]]
     base = np.ones(len(names))
@@ -75,9 +83,13 @@ def make_problem(
 
     collapse = options.collapse and options.covariance in ("identity", "diagonal")
     collapse = collapse and options.profiles != "sphere" and options.membership != "overlapping"
-    nearest = nearest_profiles(centred, profile, razor, NEAREST * (collapse and options.membership == "open"))
-    prior, open_weight = _with_candidates(
-        _measurement_prior(block, runs, options, calibration), edge_ion, edge_protein, nearest, options
+    listing = options.membership == "nearest" or (collapse and options.membership == "open")
+    others = _others(centred, razor, len(names))
+    nearest = nearest_profiles(centred, profile, razor, others, NEAREST * listing)
+    del residual, others
+    measurement = _measurement_prior(block, runs, options, calibration)
+    prior, open_weight = with_candidates(
+        measurement, Edges(edge_ion, edge_protein), nearest.edges, base, options
     )
     size = np.sqrt((profile**2).sum(axis=1) / np.maximum(np.count_nonzero(profile, axis=1), 1))
     structure = Structure(
@@ -87,7 +99,7 @@ def make_problem(
         base=base,
         loading_mean=options.loading_mean,
         loading_sd=options.loading_sd or max(loading_spread(centred, profile, razor), LEAST_LOADING_SD),
-        profiles=options.profiles,
+        profiles="independent" if options.profiles == "low_rank" else options.profiles,
         profile_scale=np.hypot(size, SMALLEST_SCALE) if options.standardise else np.ones(len(names)),
         layout=_layout(sheet, runs, options.covariance),
         laplace=options.factor_prior == "laplace",
@@ -99,7 +111,7 @@ def make_problem(
         particles=options.particles,
     )
     factors = min(_usual_factors(len(rows)), len(runs) // 4) if options.factors == "auto" else options.factors
-    return Problem(
+    problem = Problem(
         names=[f"protein {name}" if name == NOISE_NAME else name for name in names],
         seeded=len(proteins),
         rows=rows,
@@ -113,7 +125,21 @@ def make_problem(
         factors=min(int(factors), len(runs) - 1),
         rough_offset=block.rough_offset,
         rough_profile=profile,
+        subject=codes([(sheet.column("subject")[run] or sheet.units()[run],) for run in runs]),
+        stands_for=np.arange(len(names)),
+        sampled=len(names),
     )
+    if options.profiles != "low_rank":
+        return problem
+    separated = separate(problem.ions, prior, structure, razor, nearest, problem.factors)
+    return replace(problem, **separated._asdict(), stands_for=np.tile(problem.stands_for, 2))
+
+
+def _others(centred: Floats, razor: Integers, count: int) -> Floats:
+    """Per ion: the sum of its protein's other ions."""
+    values, total = np.nan_to_num(centred), np.zeros((count + 1, centred.shape[1]))
+    np.add.at(total, razor, values)
+    return (total[razor] - values) * (razor != NOISE)[:, None]
 
 
 def _rough_fit(table: IonTable, runs: Integers, batch: Integers) -> tuple[Block, ProteinGraph, Integers]:
@@ -178,29 +204,6 @@ def _measurement_prior(
         prior = prior._replace(tail_df=0, ion_df=2 * PAPER_NOISE_SHAPE, offset_variance=PAPER_OFFSET_VARIANCE)
     # An ion in noise has no profile here: its noise variance takes all that it does.
     return prior._replace(profile_variances=np.ones(1), profile_log_weights=np.zeros(1), stray_variance=1e-12)
-
-
-def _with_candidates(
-    prior: Prior, edge_ion: Integers, edge_protein: Integers, nearest: Integers, options: Options
-) -> tuple[Prior, Floats]:
-    """List each ion's annotation, noise and nearest proteins. Also returns the weight that is left open."""
-    ions = np.arange(len(nearest))
-    edges = np.bincount(edge_ion, minlength=len(ions))
-    unlisted = np.where(edges > 0, 1 - options.annotation_probability, 1.0)
-    stray = unlisted * (options.noise_share if options.membership == "open" else 1.0)
-    sure = options.annotation_probability / (1 if options.membership == "overlapping" else edges[edge_ion])
-
-    ion = np.concatenate([edge_ion, ions, np.repeat(ions, nearest.shape[1])])
-    protein = np.concatenate([edge_protein, np.full(len(ions), NOISE), nearest.ravel()])
-    weight = np.concatenate([np.broadcast_to(sure, len(edge_ion)), stray, np.zeros(nearest.size)])
-    order = np.unique(ion * (protein.max() + 2) + protein, return_index=True)[1]
-    with np.errstate(divide="ignore"):
-        listed = prior._replace(
-            first_candidate=np.searchsorted(ion[order], np.arange(len(ions) + 1)),
-            candidate_protein=protein[order],
-            candidate_log_weight=np.log(weight[order]),
-        )
-    return listed, unlisted - stray
 
 
 def _layout(sheet: SampleSheet, runs: Integers, form: str) -> RunLayout:

@@ -1,34 +1,38 @@
 """What a rough fit says of likely partners, starting profiles and the spread of the loadings."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ionweave.data.arrays import Floats, Integers
+from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.latent.resemblance import directions, most_alike
+from ionweave.metaproteins.candidates import Edges
 
-PAIRS_AT_ONCE = 4_000_000
+CLOSE = 0.8  # a correlation
+CLEARLY = 2.0  # standard errors of a correlation
 MOST_SEED_CANDIDATES = 3000
 SURE_SLOPE, FEWEST_SLOPES, FEWEST_OWN_IONS = 0.25, 30, 4
 
 
-def directions(rows: Floats) -> Floats:
-    """Each row at length 1, with 0 for its gaps."""
-    rows = np.nan_to_num(rows)
-    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-9)
+class Nearest(NamedTuple):
+    edges: Edges
+    closer: Booleans  # per ion: it is CLOSE to another profile, and closer than to its protein's other ions
 
 
-def nearest_profiles(centred: Floats, profile: Floats, own: Integers, count: int) -> Integers:
-    """Ions × `count`: the profiles that each ion correlates with best, leaving out its `own`."""
-    count = min(count, len(profile) - 1)
-    ions, profiles = (directions(rows).astype(np.float32) for rows in (centred, profile))
-    nearest, step = np.empty((len(ions), count), np.int64), max(PAIRS_AT_ONCE // len(profile), 1)
-    for start in range(0, len(ions), step):
-        some = slice(start, start + step)
-        correlation, taken = ions[some] @ profiles.T, own[some]
-        rows = np.arange(len(taken))
-        correlation[rows[taken >= 0], taken[taken >= 0]] = -2
-        for rank in range(count):
-            nearest[some, rank] = taken = correlation.argmax(axis=1)
-            correlation[rows, taken] = -2
-    return nearest
+def nearest_profiles(centred: Floats, profile: Floats, own: Integers, others: Floats, count: int) -> Nearest:
+    """Up to `count` profiles for each ion, the best correlated first, leaving out its `own`.
+
+    A profile is dropped if it correlates clearly less than `others`, the profile of its protein's other ions.
+    """
+    count = min(count, len(profile) - int((own >= 0).all()))
+    nearest, best = most_alike(centred, profile, own, count)
+    seen = np.isfinite(centred)
+    with_own = np.vecdot(directions(centred), directions(others * seen))
+    kept = best > (with_own - CLEARLY / np.sqrt(seen.sum(axis=1)))[:, None]
+    kept[own < 0, :1] = True
+    return Nearest(
+        Edges(np.nonzero(kept)[0], nearest[kept]), best.max(axis=1, initial=0) > np.maximum(with_own, CLOSE)
+    )
 
 
 def loading_spread(centred: Floats, profile: Floats, own: Integers) -> float:

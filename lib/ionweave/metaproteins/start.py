@@ -1,6 +1,7 @@
 """Where a metaprotein chain starts.
 
-The parts are switched on one after another. Factors that came first would take up the proteins' own signal.
+The default's chains start far apart. In a joint model, the parts are switched on one after another.
+Factors that came first would take up the proteins' own signal.
 An ion that could move before the factors and the tree are there would leave a small protein for a correlated
 large one, and the empty protein would not win it back. Tail weights come last, as they hold an ion in place.
 """
@@ -22,10 +23,33 @@ from ionweave.metaproteins.sampler.sweep import sweep
 from ionweave.metaproteins.tree.coalescent import Tree, linkage_tree, log_prior
 
 JOLT = 0.2  # as a share of a profile's size
+DISPLACED = 0.3  # of the annotated ions
 SETTLING_SWEEPS = 12
 
 
 def start_state(problem: Problem, rng: Generator) -> tuple[State, Parts]:
+    return _staged_start(problem, rng) if problem.home is None else _dispersed_start(problem, rng)
+
+
+def _dispersed_start(problem: Problem, rng: Generator) -> tuple[State, Parts]:
+    """The profiles are drawn from their prior, and some of the ions are put in any place on their lists."""
+    ions, prior, structure, count = problem.ions, problem.prior, problem.structure, len(problem.stands_for)
+    assert problem.home is not None and structure.scores is not None
+    state, first = _rough_state(problem, rng), prior.first_candidate
+    anywhere = prior.candidate_protein[rng.integers(first[:-1], first[1:])]
+    at_home = (problem.razor != NOISE) & (rng.random(len(anywhere)) >= DISPLACED)
+    state.protein[:] = np.where(at_home, problem.home, anywhere)
+    state.profile[:] = rng.normal(structure.centre(), structure.profile_scale[:, None])
+    shares = Shares(np.full(count, -np.log(count)), np.ones(1))
+    parts = Parts(start_covariance(structure.layout), _factors(problem, structure.scores), shares, None, None)
+    rebuild_expected(state, ions, parts)
+    eager = prior._replace(tail_df=0, review_share=np.ones(len(anywhere)))
+    for _ in range(SETTLING_SWEEPS):
+        sweep(state, parts, ions, eager, replace(structure, open_share=min(5 * structure.open_share, 1)), rng)
+    return state, parts
+
+
+def _staged_start(problem: Problem, rng: Generator) -> tuple[State, Parts]:
     ions, structure, count = problem.ions, problem.structure, len(problem.names)
     state, gaussian = _rough_state(problem, rng), problem.prior._replace(tail_df=0)
 

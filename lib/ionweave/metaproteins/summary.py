@@ -1,18 +1,19 @@
-"""From matched chains to the metaproteins, their ions and the measures of Henao et al. (2013)."""
+"""From the posterior to the metaproteins, their ions and the measures of Henao et al. (2013)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.data.samples import indicators
 from ionweave.latent.model import NOISE
-from ionweave.mcmc.driver import Chain
-from ionweave.metaproteins.matching import membership
+from ionweave.metaproteins.posterior import Posterior
 from ionweave.metaproteins.problem import Problem
-from ionweave.metaproteins.tree.summary import TreeDraws, TreeSummary, summarise_trees
+from ionweave.metaproteins.tree.bootstrap import draw_trees, over_chains, shrunken
+from ionweave.metaproteins.tree.summary import TreeSummary, summarise_trees
 
 STABLE = 0.6  # of the draws
 OUTLINED = 50  # metaproteins
@@ -38,8 +39,10 @@ class Assignments:
 @dataclass(frozen=True)
 class Metaproteins:
     names: list[str]
+    seeded: int  # the first ones, which a protein seeded
     runs: Integers  # of the sheet
     profile: Floats
+    apart: Floats  # the same from each one's own ions alone, which owes nothing to the others
     measured: NDArray[np.bool_]  # per profile value: whether any of its ions was seen in that batch
     assignments: Assignments
     label: Integers  # per metaprotein: the commonest annotation among its ions, or NOISE
@@ -73,16 +76,9 @@ class Metaproteins:
         }
 
 
-def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins:
-    """The chains must be matched."""
-    count = len(problem.names)
-
-    def pooled(name: str) -> np.ndarray:
-        return np.concatenate([chain.draws[name] for chain in chains])
-
-    share = sum((membership(chain, count) for chain in chains[1:]), membership(chains[0], count)) / len(
-        chains
-    )
+def describe(problem: Problem, posterior: Posterior, rng: Generator) -> Metaproteins:
+    """`rng` is for the bootstrap of a model whose chains draw no tree."""
+    count, share, profile = len(problem.names), posterior.shares(problem), posterior.profile
     annotated = coo_array(
         (np.ones(len(problem.edge_ion)), (problem.edge_ion, problem.edge_protein)), share.shape
     ).tocsr()
@@ -106,27 +102,39 @@ def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins
         "confusion": 1 - len(agreeing) / len(np.unique(ion[known])) if known.any() else np.nan,
         "stability": np.mean(probability >= STABLE),
         "unique": len(set(label) - {NOISE}) / count if known.any() else np.nan,
-        "factors": np.median(pooled("factors")),
-        "concentration": pooled("concentration").mean() if problem.structure.membership == "open" else np.nan,
+        "factors": np.median(posterior.factors),
+        "concentration": posterior.concentration.mean() if len(posterior.concentration) else np.nan,
     }
 
-    profile = np.mean([chain.draws["profile"].mean(axis=0, dtype=float) for chain in chains], axis=0)
     measured = np.zeros((count + 1, len(problem.runs)), bool)  # the last row is for NOISE
     np.logical_or.at(measured, place, problem.ions.modelled[ion])
     found = Metaproteins(
         names=problem.names,
+        seeded=problem.seeded,
         runs=problem.runs,
         profile=profile,
+        apart=shrunken(*over_chains(posterior.reading, posterior.precision), indicators(problem.ions.batch))[
+            0
+        ],
         measured=measured[:-1],
         assignments=assignments,
         label=label,
         label_share=label_share,
         measures={name: float(value) for name, value in measures.items()},
     )
-    if "children" not in chains[0].draws:
+    trees, drawn = posterior.trees, np.arange(count)
+    if problem.home is not None:
+        held, design = found.held(), problem.structure.design
+        reading = posterior.reading[held] - posterior.reading[held] @ design.T @ design / len(problem.runs)
+        trees, leaves = draw_trees(
+            reading, posterior.precision[held], problem.ions.batch, problem.subject, rng
+        )
+        drawn = held[leaves]
+    if trees is None:
         return found
-    trees = TreeDraws(*map(pooled, ("children", "merge_time", "tree_fit")))
-    tree, outline = (summarise_trees(trees, profile, leaves) for leaves in (found.held(), found.largest()))
+    tree, outline = (
+        summarise_trees(trees, drawn, profile, leaves) for leaves in (found.held(), found.largest())
+    )
     return replace(found, tree=tree, outline=outline)
 
 

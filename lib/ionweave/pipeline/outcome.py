@@ -13,7 +13,7 @@ from ionweave.storage import load
 
 def closing_words(workspace: Workspace) -> str:
     """Whether the chains converged, and where the results of the run are."""
-    from ionweave.report.wording import alignment_warnings, convergence_verdict
+    from ionweave.report.wording import PARAMETERS, alignment_warnings, convergence_verdict
 
     out, last = workspace.out, workspace.plan.last
     flags = {row["sample"]: row["flag"] for row in _rows(out / "alignment.tsv")}
@@ -21,7 +21,8 @@ def closing_words(workspace: Workspace) -> str:
     if runs := _rows(out / "raw_runs.tsv"):
         detected, moved = (sum(int(float(row[key])) for row in runs) for key in ("detected", "transferred"))
         lines.append(f"{detected:,} cells were detected, and {moved:,} transferred from other runs.")
-    for row in _rows(out / "diagnostics.tsv") if last != "normalize" else []:
+    checks = _rows(out / "diagnostics.tsv") if last != "normalize" else []
+    for row in (row for row in checks if row["parameter"] == PARAMETERS[row["stage"]]):
         converged, verdict = convergence_verdict(
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )

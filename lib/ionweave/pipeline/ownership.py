@@ -26,7 +26,7 @@ _IN_WORK = re.compile(
 )
 # Versions up to 0.3.0 left no receipts. Their provenance.json vouches for what they could have written.
 _EARLY_VERSION = re.compile(r"0\.[123]\.")
-_LATER_RESULTS = {"terms.tsv", "proteins_by_sample.tsv"}
+_LATER_RESULTS = {"terms.tsv", "proteins_by_sample.tsv", "clades.tsv", "proteoforms.tsv"}
 _EARLY_WORK = (
     "study.h5 scaled.h5 normalization.h5 graph.h5 calibration.h5 annotated.json abundances.h5 evidence.h5 "
     "convergence.h5 differences.h5 prediction.h5 markers.h5 gene_sets.h5 raw_account.h5 implied_sheet.h5 "

@@ -61,8 +61,8 @@ def _for_normalizing(sheet: SampleSheet, config: Config) -> SampleSheet:
 
 def _for_metaproteins(sheet: SampleSheet, config: Config) -> SampleSheet:
     asked = config["metaproteins"]
-    related = ["replicate_of", "subject", "time"] * (asked["covariance"] in ("replicates", "time"))
-    return sheet.only(["batch", "fraction", *related, *(asked["design"] or [])])
+    time = ["time"] * (asked["covariance"] == "time")
+    return sheet.only(["batch", "fraction", "replicate_of", "subject", *time, *(asked["design"] or [])])
 
 
 _BATCHES = columns("batch", "fraction")
@@ -183,11 +183,13 @@ STUDY: tuple[Stage, ...] = (
             "long": "proteins_long.tsv",
             "support": "protein_support.tsv",
             "posterior": ("posterior/proteins.h5", "peptides"),
+            "suspect_table": ("suspect_peptides.tsv", "peptides"),
         },
         shows={
             "graph": "graph.h5",
             "abundances": "abundances.h5",
             "convergence": ("convergence.h5", "peptides"),
+            "suspects": ("suspects.h5", "peptides"),
         },
     ),
     Stage(
@@ -273,7 +275,7 @@ STUDY: tuple[Stage, ...] = (
         "metaproteins",
         {
             "sample_metaproteins": "Sampling the metaproteins",
-            "gather_metaproteins": "Matching and pooling the metaprotein chains",
+            "gather_metaproteins": "Making the tree",
         },
         when=lambda plan: plan.metaproteins,
         after=["normalize", "calibration"],
@@ -295,6 +297,7 @@ STUDY: tuple[Stage, ...] = (
         shows={
             "metaproteins": "found.h5",
             "metaprotein_convergence": "convergence.h5",
+            "membership_convergence": "membership.h5",
             "discordance": "discordance.h5",
         },
     ),
@@ -313,6 +316,31 @@ STUDY: tuple[Stage, ...] = (
             "comparison": "marker_comparison.tsv",
         },
         shows={"markers": "markers.h5"},
+    ),
+    Stage(
+        "clades",
+        "markers",
+        "responses",
+        {"test_clades": "Testing the clades of the tree"},
+        when=lambda plan: plan.metaproteins and plan.tree and plan.tested,
+        after=["proteins", "metaproteins"],
+        settings=["differential", "proteins.batch_means"],
+        sheet=whole_sheet,
+        results={"table": "clades.tsv"},
+        shows={"clades": "clades.h5"},
+    ),
+    Stage(
+        "proteoforms",
+        "markers",
+        "responses",
+        {"find_proteoforms": "Looking for peptides that respond apart from their protein"},
+        when=lambda plan: plan.peptides and plan.tested,
+        after=["normalize", "calibration"],
+        files=["fasta"],
+        settings=["differential", "proteins.batch_means", "input.encoding"],
+        sheet=whole_sheet,
+        results={"table": "proteoforms.tsv"},
+        shows={"proteoforms": "proteoforms.h5"},
     ),
     Stage(
         "gene_sets",

@@ -83,7 +83,7 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
         tested=design is not None,
         paired=bool(design and design.contrasts),
         metaproteins=metaproteins,
-        tree=choose_options(section).profiles == "tree",
+        tree=choose_options(section).has_tree(),
         markers=marker_outcome(sheet, column) is not None,
         gene_sets=bool(config["gene_sets"]),
         scores=peptides and config["scores"]["enabled"] and "auto",

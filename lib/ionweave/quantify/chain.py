@@ -10,18 +10,16 @@ from ionweave.data.samples import indicators
 from ionweave.latent.block import Block, Calibration, make_prior
 from ionweave.latent.model import State
 from ionweave.mcmc.checkpoint import Checkpoint
-from ionweave.mcmc.driver import Chain, Schedule, run_chain
+from ionweave.mcmc.driver import Chain, Quantities, Schedule, plan_schedule, run_chain
 from ionweave.quantify.start import start_state
 from ionweave.quantify.sweep import sweep
 
 CELL_SWEEPS_PER_DRAW = 100_000
 
 
-def plan_schedule(block: Block, warmup: int, draws: int, thin: int | str) -> Schedule:
-    """`warmup` counts draws. With `thin` auto, a small block gets more sweeps, which cost it little."""
-    if isinstance(thin, str):
-        thin = min(max(round(CELL_SWEEPS_PER_DRAW / block.ions.value.size), 1), 3)
-    return Schedule(warmup * thin, draws, thin)
+def block_schedule(block: Block, warmup: int, draws: int, thin: int | str) -> Schedule:
+    """A small block gets more sweeps, which cost it little."""
+    return plan_schedule(warmup, draws, thin, CELL_SWEEPS_PER_DRAW / block.ions.value.size, 1, 3)
 
 
 def sample_block(
@@ -31,6 +29,7 @@ def sample_block(
     rng: Generator,
     checkpoint: Checkpoint | None = None,
     progress: Callable[[int, int], None] | None = None,
+    last_state: Quantities | None = None,
 ) -> Chain:
     """Draw `abundance` (proteins × runs), and average what the later stages need to know of each ion."""
     prior = make_prior(block, calibration)
@@ -71,6 +70,7 @@ def sample_block(
         schedule,
         rng,
         average=average,
+        last_state=last_state,
         checkpoint=checkpoint,
         progress=progress,
     )

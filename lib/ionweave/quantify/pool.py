@@ -88,6 +88,8 @@ def _features(block: Block, means: dict[str, Floats], sampled: Abundances) -> Fe
         shared_only=graph.count_ions(block.own) == 0,
         influence=(share * residual).astype(np.float32),
         influenced=protein,
+        doubt=np.empty((0, len(batch)), np.float32),  # it takes the whole study to find: see `suspects.py`
+        doubted=protein[:0],
     )
 
 

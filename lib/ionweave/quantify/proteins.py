@@ -22,6 +22,8 @@ from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
 from ionweave.quantify.shared.discordance import discordant
 from ionweave.quantify.shared.splitting import split_block
+from ionweave.quantify.suspects import doubt_features
+from ionweave.quantify.unique import fit_unique
 
 
 class Prepared(NamedTuple):
@@ -60,8 +62,10 @@ def quantify_proteins(
     study: Study, schedule: Schedule, batch_means: bool = True, seed: int = 1
 ) -> tuple[Abundances, Features]:
     """What the workflow spreads over jobs, with one chain to a pack."""
-    _, _, calibration, packs = prepare_packs(study, batch_means, seed)
-    return sample_packs(packs, calibration, schedule, seed)
+    _, graph, calibration, packs = prepare_packs(study, batch_means, seed)
+    abundances, features = sample_packs(packs, calibration, schedule, seed)
+    unique = fit_unique(*modelled_data(study, batch_means), graph, calibration)
+    return abundances, doubt_features(features, unique)[0]
 
 
 def sample_packs(

@@ -103,6 +103,25 @@ def map_peptides(
     return replace(rows, proteins=proteins, decoy=decoy, contaminant=contaminant), observable, warnings
 
 
+def locate_peptides(
+    proteins: Sequence[str], peptides: Sequence[Sequence[str]], sequences: Mapping[str, str]
+) -> list[list[str]]:
+    """Each peptide's first and last residue in its row's leading protein, as "12-25".
+
+    Where only another of the row's accessions has it, that is named. "" is nowhere.
+    """
+    known = {short_accession(name): each for name, each in sequences.items()} | dict(sequences)
+
+    def place(row: str, peptide: str) -> str:
+        bare = bare_sequence(peptide).replace("I", "L")
+        for number, accession in enumerate(row.split(";") if bare else []):
+            if (start := known.get(accession, "").replace("I", "L").find(bare)) >= 0:
+                return f"{accession}:" * (number > 0) + f"{start + 1}-{start + len(bare)}"
+        return ""
+
+    return [[place(row, each) for each in names] for row, names in zip(proteins, peptides, strict=True)]
+
+
 def _named_like(rows: Rows, sequences: dict[str, str]) -> dict[str, str]:
     """P02768 in place of sp|P02768|ALBU_HUMAN, unless the table has the long form or two would collide."""
     written = {name.strip() for names in set(rows.proteins) for name in names.split(";")}

@@ -11,7 +11,9 @@ from ionweave.data.outcome import read_outcome
 from ionweave.differential.design.build import configured_design
 from ionweave.differential.stage import configured_settings
 from ionweave.markers.cohort import why_no_markers
-from ionweave.metaproteins.options import choose_options
+from ionweave.mcmc.diagnostics import RHAT_LIMIT
+from ionweave.metaproteins.options import Options, choose_options
+from ionweave.metaproteins.summary import Metaproteins
 from ionweave.normalize.background import scaling_warnings
 from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.report.frame import render
@@ -25,8 +27,10 @@ from ionweave.report.sections.markers import marker_section
 from ionweave.report.sections.metaproteins import metaprotein_section
 from ionweave.report.sections.peaks import peak_section
 from ionweave.report.sections.prediction import prediction_section
+from ionweave.report.sections.responses import response_section
 from ionweave.report.sections.runs import run_section
 from ionweave.report.sections.scores import score_section
+from ionweave.report.sections.suspects import suspect_section
 
 __all__ = ["RawResults", "Results", "render_page"]
 
@@ -57,6 +61,10 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         warnings += read_outcome(study.sheet, outcome)[1]
     for record in (results.amounts, results.prediction, results.markers, results.enrichment):
         warnings += record.warnings if record else []
+    places = results.membership_convergence
+    clades, proteoforms = (
+        each and response_section(each, threshold) for each in (results.clades, results.proteoforms)
+    )
 
     return render(
         "page.html",
@@ -86,8 +94,17 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         and results.score_graph
         and score_section(results.scores, results.amounts, study.table, results.score_graph, threshold),
         meta=results.metaproteins and metaprotein_section(results.metaproteins, study.table, groups, genes),
-        meta_options=results.metaproteins and choose_options(config["metaproteins"]),
+        meta_options=results.metaproteins and _options_used(results.metaproteins, config),
+        settled_ions=np.mean(places.rhat < RHAT_LIMIT) if places and len(places.rhat) else None,
+        suspects=results.suspects and suspect_section(results.suspects),
+        clades=clades if clades and clades["tested"] else None,
+        proteoforms=proteoforms if proteoforms and proteoforms["tested"] else None,
     )
+
+
+def _options_used(found: Metaproteins, config: Mapping[str, Any]) -> Options:
+    options = choose_options(config["metaproteins"])
+    return options if found.seeded == len(found.names) else options.with_seeds()
 
 
 def _noise_warnings(runs: list[dict[str, Any]]) -> list[str]:

@@ -8,7 +8,9 @@ from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.annotation import annotate
 from ionweave.data.results.differences import Differences
 from ionweave.data.results.markers import Discordance, Enrichment, Markers
+from ionweave.data.results.responses import CladeTests, Proteoforms
 from ionweave.data.results.scores import Scores
+from ionweave.data.results.suspects import Suspects
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.metaproteins.summary import Metaproteins
@@ -51,6 +53,10 @@ class Results:
     enrichment: Enrichment | None = None
     families: Families | None = None  # None for a table of proteins
     score_graph: ProteinGraph | None = None
+    membership_convergence: Convergence | None = None
+    suspects: Suspects | None = None
+    clades: CladeTests | None = None
+    proteoforms: Proteoforms | None = None
 
     def groups(self) -> list[str]:
         """Per run: its condition, or with none in the sheet its levels in the design, or else its role."""

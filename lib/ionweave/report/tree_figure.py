@@ -21,7 +21,6 @@ from ionweave.report.figures import (
     short,
 )
 
-SUPPORTED = 0.5
 KINDS = {
     "as_annotated": ("Annotated with it", COLOURS[0]),
     "from_others": ("From other proteins", COLOURS[4]),
@@ -60,17 +59,14 @@ def _leaf_order(summary: TreeSummary) -> np.ndarray:
 
 
 def _dendrogram(axes: Axes, summary: TreeSummary, order: np.ndarray) -> None:
-    height, place = np.sqrt(summary.tree.node_times()), np.argsort(order).tolist()
-    for (a, b), support in zip(summary.tree.children, summary.support, strict=True):
-        node, sure = len(place), support >= SUPPORTED
-        place.append((place[a] + place[b]) / 2)
-        axes.plot(
-            height[[a, node, node, b]],
-            [place[a], place[a], place[b], place[b]],
-            c="k" if sure else GREY,
-            lw=0.9,
-        )
-        if sure and node < len(height) - 1:
+    height, leaves = np.sqrt(summary.tree.node_times()), len(order)
+    place = dict(enumerate(np.argsort(order).astype(float).tolist()))
+    for node, children in summary.consensus().items():
+        rows, support = [place[child] for child in children], summary.support[node - leaves]
+        place[node] = (min(rows) + max(rows)) / 2
+        axes.hlines(rows, height[children], height[node], "k", lw=0.9)
+        axes.vlines(height[node], min(rows), max(rows), "k", lw=0.9)
+        if node < len(height) - 1:
             axes.annotate(
                 f"{100 * support:.0f}",
                 (height[node], place[node]),

@@ -32,13 +32,14 @@ _WORDS = {
     "proteins": (
         "The chains",
         "protein abundances",
-        "Try longer chains (proteins.thin=10). protein_support.tsv has each protein's worst R-hat.",
+        "Let them run on for longer (proteins.budget=5). protein_support.tsv has each protein's worst R-hat.",
     ),
     "metaproteins": (
         "The metaprotein chains",
         "their profile values",
-        "Proteins and differences do not depend on them. Those with few ions mix slowly: check each one's "
-        "R-hat in metaprotein_support.tsv, or try longer chains (metaproteins.thin=20).",
+        "Proteins and differences do not depend on them. Check each one's R-hat in "
+        "metaprotein_support.tsv, or run longer: metaproteins.budget=5, or for a joint model "
+        "metaproteins.thin=20.",
     ),
 }
 

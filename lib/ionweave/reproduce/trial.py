@@ -11,11 +11,13 @@ from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.driver import Chain, Quantities
-from ionweave.metaproteins.chain import Sampled, plan_schedule, sample_metaproteins
+from ionweave.mcmc.streams import stream
+from ionweave.metaproteins.chain import Sampled, problem_schedule, sample_metaproteins
 from ionweave.metaproteins.matching import match_chains
 from ionweave.metaproteins.options import Options
+from ionweave.metaproteins.posterior import pool_chains
 from ionweave.metaproteins.problem import Problem, make_problem
-from ionweave.metaproteins.summary import Metaproteins, pool_metaproteins
+from ionweave.metaproteins.summary import Metaproteins, describe
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.packs import modelled_data
 
@@ -42,6 +44,11 @@ def prepare(table: IonTable, sheet: SampleSheet, options: Options, rng: Generato
     return make_problem(table, batch, sheet, options, calibration)
 
 
+def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins:
+    """From the matched chains of a whole problem."""
+    return describe(problem, pool_chains(problem, chains), stream(0, "trees"))
+
+
 def metaprotein_trial(
     problem: Problem,
     score: Callable[[Metaproteins, Sequence[Chain]], Scores],
@@ -52,6 +59,7 @@ def metaprotein_trial(
         return score(pool_metaproteins(problem, matched), matched)
 
     def sample(schedule: dict, rng: Generator) -> Chain:
-        return sample_metaproteins(problem, plan_schedule(problem, **schedule), rng, average=average)
+        chain = sample_metaproteins(problem, problem_schedule(problem, **schedule), rng, average=average)
+        return Chain(chain.draws, chain.means)
 
     return Trial(pool_and_score, sample)

@@ -124,8 +124,9 @@ class Proteins(Struct, frozen=True):
     chains: Count = 2
     warmup: Whole = 50  # draws thrown away at the start of each chain
     draws: Draws = 200  # draws kept from each chain
-    # sweeps per draw; auto takes 1 (up to 3 in a small study), and 6 for unconverged proteins
-    thin: Auto | Count = "auto"
+    thin: Auto | Count = "auto"  # sweeps per draw; auto takes 1, and up to 3 in a small study
+    # Chains that have not converged run on by themselves, for at most this many times their first cost.
+    budget: Annotated[float, Meta(ge=0, le=1000), must_be("a number from 0 to 1000")] = 0.4
     # posterior/proteins.h5 keeps as many of the draws as fit, and at least 20 a chain
     stored_gb: Annotated[float, Meta(ge=0), must_be("a number of gigabytes")] = 1.5
 
@@ -165,8 +166,9 @@ class Metaproteins(Struct, frozen=True):
     # The default model, or a paper's: metaprotein, slpt, lpt (also called paper) or sfm. Below, null takes
     # the preset's value, and the default preset's is named first.
     preset: Literal["default", "paper", "lpt", "slpt", "metaprotein", "sfm"] = "default"
-    membership: Literal["open", "annotated", "overlapping"] | None = None  # open, annotated or overlapping
-    # 0.7: the prior probability that an ion follows its annotation
+    # nearest, open, annotated or overlapping
+    membership: Literal["nearest", "open", "annotated", "overlapping"] | None = None
+    # 0.9: the prior probability that an ion follows its annotation
     annotation_probability: (
         Annotated[float, Meta(ge=0, lt=1), must_be("a number from 0 to just under 1")] | None
     ) = None
@@ -174,7 +176,8 @@ class Metaproteins(Struct, frozen=True):
     concentration: Learn | Annotated[float, Meta(ge=1e-06, le=10**6)] | None = None
     # auto, or a number of further metaproteins, seeded by ions
     extra: Auto | Annotated[int, Meta(ge=0, le=3000)] | None = None
-    profiles: Literal["tree", "independent", "sphere"] | None = None  # tree, independent or sphere
+    # low_rank, with the tree made afterwards; or a joint model: tree, independent or sphere
+    profiles: Literal["low_rank", "tree", "independent", "sphere"] | None = None
     # between runs: diagonal, identity, replicates or time
     covariance: Literal["diagonal", "identity", "replicates", "time"] | None = None
     factors: Auto | Annotated[int, Meta(ge=0, le=100)] | None = None  # auto, or the most systematic factors
@@ -189,7 +192,11 @@ class Metaproteins(Struct, frozen=True):
     chains: Count = 2
     warmup: Whole = 50
     draws: Draws = 200
-    thin: Auto | Count = "auto"  # auto takes 2, and up to 5 in a small study
+    thin: Auto | Count = "auto"  # auto takes 1, or 2 for a joint model, and up to 5 in a small study
+    # Unconverged chains of low_rank profiles run on for at most this many times their first cost.
+    budget: Annotated[float, Meta(ge=0, le=1000), must_be("a number from 0 to 1000")] = 0.4
+    # posterior/metaproteins.h5 keeps as many of the draws as fit, and at least 20 a chain
+    stored_gb: Annotated[float, Meta(ge=0), must_be("a number of gigabytes")] = 1.5
 
 
 class Prediction(Struct, frozen=True):

@@ -26,7 +26,7 @@ def update_factors(factors: Factors, cells: Cells, structure: Structure, rng: Ge
         return
     fixed = len(structure.design)
     update_factor_loadings(factors, cells, rng)
-    if len(factors.score) > fixed:
+    if len(factors.score) > fixed and structure.scores is None:
         update_factor_scores(factors, cells, fixed, rng)
         if structure.laplace:
             update_score_variances(factors, fixed, rng)

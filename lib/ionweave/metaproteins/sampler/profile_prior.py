@@ -37,7 +37,7 @@ def update_profile_prior(
     state: State, structure: Structure, parts: Parts, ranks: Ranks, rng: Generator
 ) -> ProfilePrior:
     """Draw the tree and Φ with the inner nodes integrated out, and then each leaf's parent."""
-    tree, leaves = parts.tree, state.profile / structure.profile_scale[:, None]
+    tree, leaves = parts.tree, (state.profile - structure.centre()) / structure.profile_scale[:, None]
     if not tree or len(leaves) == 1:
         variance = np.full(len(leaves), ROOT_VARIANCE if tree else 1.0)
         update_covariance(parts.covariance, structure.layout, leaves / np.sqrt(variance)[:, None], rng)
@@ -101,7 +101,9 @@ def _given_parents(structure: Structure, parts: Parts, tree: Tree, nodes: Floats
 
 def _scaled_prior(structure: Structure, parts: Parts, centre: Floats, variance: Floats) -> ProfilePrior:
     scale, precision = structure.profile_scale, np.linalg.inv(parts.covariance.blocks).astype(float)
-    return ProfilePrior(scale[:, None] * centre, scale**2 * variance, structure.layout.members, precision)
+    return ProfilePrior(
+        structure.centre() + scale[:, None] * centre, scale**2 * variance, structure.layout.members, precision
+    )
 
 
 def stretch_tree(tree: Tree, covariance: Covariance, messages: Messages, rng: Generator) -> None:

@@ -6,7 +6,8 @@
     loading[i] ~ Normal(loading_mean, loading_sd²), above zero
     ion i follows k with probability: its candidate weight for k + open_weight[i] · share[k]
     share ~ Dirichlet(concentration · base)        concentration ~ Exponential(1)
-    profile[k] / profile_scale[k] ~ Normal(0, Φ), or uniform on a sphere, or a leaf of the tree
+    (profile[k] − profile_centre[k]) / profile_scale[k] ~ Normal(0, Φ), or uniform on a sphere, or a leaf of
+    the tree. Only the first may have a centre.
 
 With overlapping membership an ion has a spike-and-slab loading on every protein instead. In Henao et al.
 (2013), factors.loading is A, factors.score is z, loading is b, share is v and concentration is α.
@@ -14,6 +15,8 @@ With overlapping membership an ion has a spike-and-slab loading on every protein
 
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from ionweave.data.arrays import Floats
 from ionweave.latent.model import Factors
@@ -23,7 +26,7 @@ from ionweave.metaproteins.tree.coalescent import Tree
 
 @dataclass(frozen=True)
 class Structure:
-    membership: str  # annotated, open or overlapping
+    membership: str  # annotated, nearest, open or overlapping
     open_weight: Floats  # per ion
     concentration: float  # 0 to learn it
     base: Floats  # per protein, with mean 1
@@ -42,6 +45,13 @@ class Structure:
     particle_share: float  # of the sweeps, which take a particle step
     particle_lineages: int
     particles: int
+    profile_centre: Floats | None = None  # proteins × runs
+    scores: Floats | None = None  # of the factors beside the design, if they are held fixed
+
+    def centre(self) -> Floats:
+        if self.profile_centre is None:
+            return np.zeros((len(self.profile_scale), len(self.layout.label)))
+        return self.profile_centre
 
 
 class Shares(NamedTuple):

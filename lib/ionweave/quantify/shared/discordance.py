@@ -13,8 +13,9 @@ from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.ion_table import row_means
 from ionweave.data.samples import indicators
 from ionweave.latent.block import ION_DF, Calibration
+from ionweave.latent.mode import centred
 from ionweave.quantify.peptides import Peptides
-from ionweave.quantify.shared.pilot import centred, fit_pilot
+from ionweave.quantify.shared.pilot import fit_pilot
 
 ALPHA = 0.03  # of each test
 LEAST_SD = 0.1  # log2; the peptides of one protein differ by about this, however precise they are

@@ -14,7 +14,8 @@ from scipy.special import softmax
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.latent.block import ION_DF, PROFILE_SDS, TAIL_DF
-from ionweave.quantify.shared.pilot import Pilot, centred
+from ionweave.latent.mode import centred
+from ionweave.quantify.shared.pilot import Pilot
 from ionweave.quantify.shared.sums import Edges, Normal, Reading, solve_sums
 
 LOG_ODDS = np.linspace(-8.0, 8.0, 25)  # log2, of one protein's share against the rest's

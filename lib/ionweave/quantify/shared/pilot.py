@@ -49,8 +49,3 @@ def fit_pilot(
     return Pilot(
         mean, variance, value, error_variance, block.ions_observed.astype(float), np.array(sizes, float)
     )
-
-
-def centred(values: Floats, weight: Floats, in_batch: Floats) -> Floats:
-    """Anything × runs, less each row's weighted mean in every batch."""
-    return values - ((weight * values) @ in_batch / (weight @ in_batch + 1e-12)) @ in_batch.T

@@ -17,11 +17,11 @@ from ionweave.data.results.markers import Markers
 from ionweave.data.samples import codes
 from ionweave.markers.discordance import DISCORDANT
 from ionweave.metaproteins.summary import Metaproteins
+from ionweave.metaproteins.tree.summary import SUPPORTED
 from ionweave.report.figures import COLOURS, GREY, SHADES, SMALLEST_Q, group_colours
 from ionweave.report.results import Results
 from ionweave.report.sections.differences import comparisons
 from ionweave.report.tables.tsv import text_cell
-from ionweave.report.tree_figure import SUPPORTED
 from ionweave.report.wording import class_names
 
 MOST_PROTEINS = 20_000

@@ -9,7 +9,8 @@ from ionweave.data.ion_table import IonTable
 from ionweave.latent.model import NOISE
 from ionweave.metaproteins.problem import NOISE_NAME
 from ionweave.metaproteins.summary import Metaproteins
-from ionweave.report.tree_figure import SUPPORTED, metaprotein_overview
+from ionweave.metaproteins.tree.summary import SUPPORTED
+from ionweave.report.tree_figure import metaprotein_overview
 
 MOST_LEAVERS = 50
 MEASURES = {
@@ -36,8 +37,8 @@ def metaprotein_section(
         "figure": metaprotein_overview(found, groups, genes),
         "tree": found.tree
         and {
-            "clades": len(found.tree.support[:-1]),
             "supported": int((found.tree.support[:-1] >= SUPPORTED).sum()),
+            "unplaced": int((~found.tree.placed).sum()),
         },
         "measures": [
             (name, found.measures[name], meaning)

@@ -9,7 +9,7 @@ from ionweave.data.arrays import Floats
 from ionweave.data.results.annotation import Annotation
 from ionweave.data.results.differences import FLAGS, Differences, Effects
 from ionweave.report.tables.proteins import DECIMALS, each_repeated
-from ionweave.report.tables.tsv import Column, write_tsv
+from ionweave.report.tables.tsv import Column, significant, write_tsv
 
 
 def write_differences(
@@ -66,7 +66,7 @@ def _bounds(found: Effects) -> list[tuple[str, Floats]]:
 
 
 def _significant(found: Effects, names: Sequence[str]) -> list[tuple[str, Column]]:
-    return [(name, np.array([float(f"{cell:.5g}") for cell in getattr(found, name).flat])) for name in names]
+    return [(name, significant(getattr(found, name).ravel())) for name in names]
 
 
 def _about_proteins(

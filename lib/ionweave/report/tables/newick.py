@@ -9,13 +9,11 @@ _PLAIN = re.compile(r"[\w.|/+-]+", re.ASCII)
 
 
 def newick(summary: TreeSummary, names: Sequence[str]) -> str:
-    """Inner nodes are labelled with their support. There is no recursion, as a tree may be very deep."""
+    """The supported clades, labelled with their support. There is no recursion, as a tree may be deep."""
     time, text = summary.tree.node_times(), {node: _quoted(names[k]) for node, k in enumerate(summary.leaves)}
-    for node, (pair, support) in enumerate(
-        zip(summary.tree.children, summary.support, strict=True), len(text)
-    ):
-        branches = ",".join(f"{text.pop(child)}:{time[node] - time[child]:.6g}" for child in pair)
-        text[node] = f"({branches}){support:.3g}"
+    for node, children in summary.consensus().items():
+        branches = ",".join(f"{text.pop(child)}:{time[node] - time[child]:.6g}" for child in children)
+        text[node] = f"({branches}){summary.support[node - len(summary.leaves)]:.3g}"
     return text.popitem()[1] + ";\n"
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ionweave.data.arrays import Floats, Integers
+from ionweave.data.arrays import Integers
 from ionweave.data.graph import rests_on
 from ionweave.data.ion_table import IonTable
 from ionweave.data.results.annotation import Annotation
@@ -13,7 +13,7 @@ from ionweave.data.results.scores import Scores
 from ionweave.quantify.scores.amounts import Amounts
 from ionweave.quantify.scores.differences import ScoreDifference
 from ionweave.report.tables.proteins import DECIMALS
-from ionweave.report.tables.tsv import Column, write_tsv
+from ionweave.report.tables.tsv import Column, significant, write_tsv
 
 
 def write_scores(
@@ -46,7 +46,7 @@ def write_outliers(path: str | Path, scores: Scores, table: IonTable) -> None:
             ("ion", _pick(table.ions, ion)),
             ("sample", _pick(table.runs, run)),
             ("residual", scores.residual[cells].round(DECIMALS)),
-            ("q_value", _significant(scores.q_value[cells])),
+            ("q_value", significant(scores.q_value[cells])),
         ],
     )
 
@@ -83,7 +83,7 @@ def write_amounts(
         "known": known,
     }
     logs |= {name: amounts.methods.get(name, known * np.nan) for name in scores.methods if name != "score"}
-    linear = [(name, _significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
+    linear = [(name, significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
     about = annotation.columns(_pick(scores.proteins, cells[0]))
     write_tsv(path, [*names, *linear[:3], _basis(scores, cells), *linear[3:], *about])
 
@@ -101,9 +101,3 @@ def _basis(scores: Scores, cells: tuple[Integers, ...]) -> tuple[str, Column]:
 
 def _pick(names: Sequence[str], places: Integers) -> list[str]:
     return np.array(names, dtype=object)[places].tolist()
-
-
-def _significant(values: Floats) -> Floats:
-    """Rounded to five digits."""
-    distinct, place = np.unique(values, return_inverse=True)
-    return np.array([float(f"{value:.5g}") for value in distinct.tolist()])[place]

@@ -28,6 +28,12 @@ def write_tsv(path: str | Path, columns: Sequence[tuple[str, Column]]) -> None:
             file.write("\n".join(lines.to_pylist()) + "\n")
 
 
+def significant(values: np.ndarray) -> np.ndarray:
+    """Rounded to five digits."""
+    distinct, place = np.unique(values, return_inverse=True)
+    return np.array([float(f"{value:.5g}") for value in distinct.tolist()])[place]
+
+
 def text_cell(text: str) -> str:
     """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
     if _FORMULA.match(text):
