@@ -53,7 +53,7 @@ def metaprotein_speed() -> pd.DataFrame:
 
 
 def tree_speed() -> pd.DataFrame:
-    """Seconds from finished proteins to the tree of `covid_plasma`, beside 0.3.0 as git has it."""
+    """Seconds from finished scores to the tree of `covid_plasma`, beside 0.3.0 as git has it."""
     released, out, seconds = OUT / "released", OUT / "timed", {}
     released.mkdir(parents=True, exist_ok=True)
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
@@ -64,7 +64,7 @@ def tree_speed() -> pd.DataFrame:
         shutil.rmtree(out, ignore_errors=True)
         files = "--ions", COVID / "ions.tsv.gz", "--samples", COVID / "samples.tsv", "--out", out
         command = *python, "-m", "ionweave.cli", "run", *files, "--cores", "2", "--until"
-        measure(*command, "proteins")
+        measure(*command, "scores")
         seconds[name] = measure(*command, "metaproteins").seconds
     return pd.DataFrame([_pair(*seconds.values())], index=[", ".join(seconds)])
 
@@ -73,7 +73,7 @@ def tree_scaling() -> pd.DataFrame:
     """The same span, for a simulated study of 50,000 ions and 1,000 runs."""
     folder = OUT / "scaling"
     ions, files = write_simulated(folder, 50_000, 1_000), (folder / "ions.tsv", folder / "samples.tsv")
-    run_ionweave(*files, folder / "out", "proteins")
+    run_ionweave(*files, folder / "out", "scores")
     cost = run_ionweave(*files, folder / "out", "metaproteins", afresh=False)
     rhat = load(record(folder / "out", "metaproteins", "convergence.h5"), Convergence).rhat
     jobs = len(list((folder / "out" / "logs" / "sample_metaproteins").iterdir()))

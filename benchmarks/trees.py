@@ -1,6 +1,7 @@
 """Whether the default metaproteins converge, repeat under another seed, and are sure only of true clades."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ def tree_convergence() -> pd.DataFrame:
         out = OUT / "trees" / name
         run_ionweave(DATA / name / "ions.tsv.gz", DATA / name / "samples.tsv", out, "report")
         checks = pd.read_csv(out / "diagnostics.tsv", sep="\t")
-        rows[name] = checks.set_index(list(checks.columns[:2]))["share_unconverged"]
+        rows[name] = checks.set_index("stage")["share_unconverged"]
     return pd.DataFrame(rows).T
 
 
@@ -92,7 +93,9 @@ def some_proteins(table: IonTable, count: int, rng: Generator) -> IonTable:
             chosen.add(cell)
             taken.update(cell.split(";"))
     rows = [row for row, cell in enumerate(table.proteins) if cell in chosen]
-    lists = {name: [getattr(table, name)[row] for row in rows] for name in ("ions", "peptides", "proteins")}
+    lists: dict[str, Any] = {
+        name: [getattr(table, name)[row] for row in rows] for name in ("ions", "peptides", "proteins")
+    }
     arrays = {name: getattr(table, name)[rows] for name in ("intensity", "score", "mz", "rt", "charge")}
     return IonTable(runs=table.runs, **lists | arrays)
 

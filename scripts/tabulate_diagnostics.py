@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    kinds = {stage: (stage, parameter) for stage, parameter in PARAMETERS.items()}
-    kinds |= {parameter: ("metaproteins", parameter) for parameter in ("membership", "clade")}
-    checks = [(kinds[name], load(path, Convergence)) for name in kinds for path in job.input.get(name, [])]
+    kinds = PARAMETERS | {"memberships": "membership", "tree": "clade"}
+    checks = [
+        (kind, load(path, Convergence)) for kind in kinds.items() for path in job.input.get(kind[0], [])
+    ]
     rows = [summarise(*kind, each) for kind, each in checks if each.rhat.size]
     write_diagnostics(job.output.table, rows)

@@ -22,6 +22,7 @@ columns:   # but those named after runs; by the kind of run whose test checks th
   study:
     assay_peptides.tsv: ion peptide protein role inclusion share observed mz rt charge
     assignments.tsv: ion annotation metaprotein probability annotation_probability
+    clades.tsv: node term estimate se p_value q_value support size genes members
     diagnostics.tsv: stage parameter rhat_max rhat_p99 ess_min ess_median share_unconverged
     differential.tsv: protein condition reference log2fc lower upper q_value error_probability plain_log2fc
       plain_se flag p_value gene description peptides samples_condition samples_reference
@@ -47,7 +48,7 @@ columns:   # but those named after runs; by the kind of run whose test checks th
       plain_lower plain_upper p_value q_value
     metaprotein_measures.tsv: measure value
     metaprotein_support.tsv: metaprotein ions ions_as_annotated ions_from_others ions_unidentified ions_left
-      label label_share rhat_max
+      label label_share rhat_max placed_in_tree
     metaproteins.tsv: metaprotein
     normalization.tsv: fraction measure of ion raw scaled corrected
     peptide_outliers.tsv: ion sample residual q_value
@@ -59,8 +60,11 @@ columns:   # but those named after runs; by the kind of run whose test checks th
     proteins_long.tsv: protein sample mean sd lower upper ions_observed ions_used
     proteins_msstats.tsv: RUN Protein LogIntensities originalRUN GROUP SUBJECT TotalGroupMeasurements
       NumMeasuredFeature MissingPercentage more50missing NumImputedFeature
+    proteoforms.tsv: protein term estimate p_value q_value tested_peptides peptides positions gene description
     score_differences.tsv: protein condition reference difference sd condition_samples reference_samples
     scores.tsv: protein sample score sd rests_on ions_observed own_ions_observed top1 top3
+    suspect_peptides.tsv: peptide protein resembles probability correlation at_stake resembles_gene gene
+      description
     tree_nodes.tsv: node left right leaves height support
     tree_profiles.tsv: node
   anchors:

@@ -68,7 +68,7 @@ def test_the_tables_and_the_tree_agree(cohort):
     leaves = [name[1:-1].replace("''", "'") if name[0] == "'" else name for name in leaves]
     assert sorted(leaves) == sorted(matrix["metaprotein"]) and HOSTILE in leaves
     assert len(run.table("tree_profiles.tsv")) == len(leaves) - 1
-    assert list(run.table("diagnostics.tsv")["stage"]) == ["proteins", *["metaproteins"] * 3]
+    assert list(run.table("diagnostics.tsv")["stage"]) == ["proteins", "metaproteins", "memberships", "tree"]
     draws = arviz.from_netcdf(run.out / "posterior" / "metaproteins.h5").posterior["profile"]
     means = draws.sel(metaprotein=list(matrix["metaprotein"])).mean(["chain", "draw"])
     np.testing.assert_allclose(means, matrix.iloc[:, 1:], atol=1e-3)
@@ -82,15 +82,16 @@ def test_a_mislabelled_and_an_unidentified_ion_join_their_protein(cohort):
     assert "&lt;i&gt;P(1)" in page and "<i>P" not in page
 
 
-def test_the_suspect_the_clades_and_the_proteoforms_have_tables_and_sections(cohort):
-    run, ions, _ = cohort
-    peptide = run.table("ions.tsv").set_index("ion")["peptide"][ions[0]]
-    assert run.table("suspect_peptides.tsv").set_index("peptide")["resembles"][peptide] == HOSTILE
+def test_the_suspects_the_clades_and_the_proteoforms_have_tables_and_sections(cohort):
+    run, _, _ = cohort
+    suspect = run.table("suspect_peptides.tsv").iloc[0]
+    assert run.table("ions.tsv").set_index("ion")["proteins"][suspect["peptide"]] == suspect["protein"]
     clades, nodes = run.table("clades.tsv"), run.table("tree_profiles.tsv")["node"]
     assert set(clades["term"]) == {"treated vs control"} and set(clades["node"]) < set(nodes)
     assert set(run.table("proteoforms.tsv")["protein"]) < set(run.table("proteins.tsv")["protein"])
     page = (run.out / "report.html").read_text()
-    assert all(f'id="{name}"' in page for name in ("suspects", "clades", "proteoforms"))
+    assert suspect["peptide"] in page.partition('id="suspects"')[2].partition("</section>")[0]
+    assert 'id="clades"' in page and 'id="proteoforms"' in page
 
 
 def test_markers_discordant_peptides_and_gene_sets_name_what_the_other_tables_do(cohort):

@@ -144,7 +144,10 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert run.rules_run() == sampling | {"calibrate_proteins"}
     assert not run.table("proteins.tsv").equals(before)
     assert (
-        "terms.tsv, scores.tsv, peptide_outliers.tsv, score_differences.tsv, report.html" in done.stdout
+        all(
+            name in done.stdout
+            for name in ("terms.tsv, ", "scores.tsv, ", "proteoforms.tsv, ", "report.html")
+        )
         and not (tmp_path / "differential.tsv").exists()
     )
     run(*settings, "--set", "seed=2", "--until", "normalize")

@@ -4,8 +4,8 @@ rule tabulate_diagnostics:
         peaks=if_made("peaks", WORK.path("peaks", "convergence.h5")),
         proteins=[WORK.path("proteins", "convergence.h5")],
         metaproteins=if_made("metaproteins", WORK.path("metaproteins", "convergence.h5")),
-        membership=if_made("metaproteins", WORK.path("metaproteins", "membership.h5")),
-        clade=if_made("metaproteins", WORK.path("metaproteins", "clade.h5")),
+        memberships=if_made("metaproteins", WORK.path("metaproteins", "membership.h5")),
+        tree=if_made("metaproteins", WORK.path("metaproteins", "clade.h5")),
     output:
         **WORK.results("diagnostics"),
     log:

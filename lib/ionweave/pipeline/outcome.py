@@ -22,7 +22,7 @@ def closing_words(workspace: Workspace) -> str:
         detected, moved = (sum(int(float(row[key])) for row in runs) for key in ("detected", "transferred"))
         lines.append(f"{detected:,} cells were detected, and {moved:,} transferred from other runs.")
     checks = _rows(out / "diagnostics.tsv") if last != "normalize" else []
-    for row in (row for row in checks if row["parameter"] == PARAMETERS[row["stage"]]):
+    for row in (row for row in checks if row["stage"] in PARAMETERS):
         converged, verdict = convergence_verdict(
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )

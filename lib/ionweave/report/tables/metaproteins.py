@@ -48,7 +48,9 @@ def write_assignments(path: Place, found: Metaproteins, table: IonTable) -> None
 def write_metaprotein_support(
     path: Place, found: Metaproteins, rhat_max: np.ndarray, annotation: Annotation
 ) -> None:
-    names, placed = [*found.names, ""], found.tree.leaves[found.tree.placed] if found.tree else []
+    names, placed = [*found.names, ""], np.zeros(len(found.names), np.int64)
+    if found.tree:
+        placed[found.tree.leaves] = found.tree.placed
     write_tsv(
         path,
         [
@@ -58,7 +60,7 @@ def write_metaprotein_support(
             ("label", [names[k] for k in found.label]),
             ("label_share", np.where(found.label == NOISE, np.nan, found.label_share).round(3)),
             ("rhat_max", rhat_max.round(3)),
-            ("placed_in_tree", np.isin(np.arange(len(found.names)), placed).astype(np.int64)),
+            ("placed_in_tree", placed),
             *annotation.columns(found.names),
         ],
     )
