@@ -122,7 +122,8 @@ prediction:
   min_matched: 0.4      # `ionweave predict` refuses a study that has less of the predictor
 
 mpi:
-  ranks: 1              # processes that share each chain's peaks or particles; `--ranks` replaces it
+  # processes that share drift correction, and each chain's peaks or particles; `--ranks` replaces it
+  ranks: 1
   launcher: auto        # auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command
   library: null         # the whole path of the site's libmpi.so, to use in place of the bundled one
 

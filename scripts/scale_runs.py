@@ -1,9 +1,11 @@
 """Put all runs on one scale, and take out their drift."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ionweave.data.study import Study
 from ionweave.normalize.stage import normalize
+from ionweave.pipeline.execution.mpi import call_on_ranks
 from ionweave.pipeline.job import Job
 from ionweave.report.tables.drift import write_drift, write_measures
 from ionweave.report.tables.proteins import write_ions
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     study = job.with_sheet(load(job.input.study, Study))
-    scaled, done = normalize(study, **job.config["normalization"], **job.config["proteins"])
+    task = partial(normalize, study, **job.config["normalization"], **job.config["proteins"])
+    mpi = job.given["mpi"] | ({} if job.makes("drift") else {"ranks": 1})
+    scaled, done = call_on_ranks(mpi, task, job.checkpoint("ranks"), snakemake.resources.get("mpi"))
     print(*done.warnings, sep="\n")
     save(job.output.scaled, scaled)
     write_ions(job.output.table, scaled.study.table)

@@ -13,7 +13,7 @@ from ionweave.project import ROOT
 pytestmark = pytest.mark.skipif(
     "IONWEAVE_TEST_CLUSTER" not in os.environ, reason="needs the cluster of `make test-cluster`"
 )
-# Both MPI stages, with one short chain each: ranks that outnumber the cores wait long for each other.
+# One short chain each: ranks that outnumber the cores wait long for each other.
 SETTINGS = {
     "peaks": {"method": "bnmd", "chains": 1, "warmup": 10, "draws": 20},
     "metaproteins": {"chains": 1, "warmup": 10, "draws": 20, "thin": 1},
@@ -73,7 +73,7 @@ def test_the_tables_are_those_of_a_local_run(runs):
         assert (runs[0] / "slurm" / name).read_bytes() == (runs[0] / "local" / name).read_bytes(), name
 
 
-@pytest.mark.parametrize("log", ["sample_peaks/0.0.log", "sample_metaproteins/0.0.log"])
+@pytest.mark.parametrize("log", ["sample_peaks/0.0.log", "scale_runs.log"])
 def test_ranks_span_both_nodes(runs, log):
     assert "2 ranks on node1, node2" in (runs[0] / "slurm" / "logs" / log).read_text()
 

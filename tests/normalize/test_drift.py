@@ -1,9 +1,11 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.stats import ttest_ind
 
+from ionweave.data.errors import InputError
 from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.drift import trends
@@ -12,6 +14,7 @@ from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.normalize.measures import msd, sd
 from ionweave.normalize.record import Normalization
 from ionweave.normalize.stage import normalize
+from ionweave.pipeline.execution.mpi import call_on_ranks
 from ionweave.report.sections.drift import drift_section
 from ionweave.simulate.drift import Recipe, simulate_drift
 from ionweave.storage import load, save
@@ -249,3 +252,18 @@ def test_the_reported_spread_of_qcs_is_that_of_qcs_that_the_fit_did_not_know(tmp
     assert rows["msd", "standards", study.table.ions[0]].corrected == pytest.approx(sd(values)[0])
     section = drift_section(done, study.sheet, study.sheet.column("condition"))
     assert section["labelled"] and section["traces"].startswith("data:image/svg")
+
+
+@pytest.mark.parametrize(("ranks", "ions"), [(2, 101), (3, 2)])
+def test_the_correction_is_the_same_on_any_number_of_ranks(ranks, ions, tmp_path):
+    task = partial(normalize, study := simulated(ions=ions)[0], "none", True)
+    shared, done = call_on_ranks({"ranks": ranks, "launcher": "auto", "library": None}, task, tmp_path)
+    assert done.fits[0].curves and np.nanstd(shared.study.table.intensity - study.table.intensity) > 0.01
+    np.testing.assert_array_equal(shared.study.table.intensity, task()[0].study.table.intensity)
+    assert not list(tmp_path.iterdir())
+
+
+def test_bad_input_that_shows_on_the_ranks_keeps_its_message(tmp_path):
+    task = partial(normalize, simulated()[0], reference_proteins=["no such protein"])
+    with pytest.raises(InputError, match="no such protein"):
+        call_on_ranks({"ranks": 2, "launcher": "auto", "library": None}, task, tmp_path)

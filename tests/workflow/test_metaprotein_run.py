@@ -126,14 +126,16 @@ def test_the_outcome_is_predicted_and_the_stored_model_applies(cohort, tmp_path)
     assert treated["treated"] > treated["control"]
 
 
-def test_the_draws_are_the_same_on_three_ranks(cohort, tmp_path):
+def test_drift_correction_and_a_sampled_tree_are_the_same_on_three_ranks(cohort, tmp_path):
     """The cluster's test has two."""
-    run, ranks = copy_of(cohort[0], tmp_path), 3
-    (tmp_path / "metaproteins.tsv").unlink()
-    run(*SHORT, "--ranks", str(ranks), "--until", "metaproteins")
-    assert f"ranks: {ranks}" in (tmp_path / "logs" / "sample_metaproteins" / "0.0.log").read_text()
-    for name in FILES:
-        assert (tmp_path / name).read_bytes() == (cohort[0].out / name).read_bytes()
+    joint = [*SHORT, "--set=metaproteins.membership=open", "--set=normalization.drift=true"]
+    joint += ["--set=metaproteins.chains=1", "--set=prediction.outcome=null", "--until", "metaproteins"]
+    for ranks in "13":
+        replace(cohort[0], out=tmp_path / ranks)(*joint, "--ranks", ranks)
+    for log in ("scale_runs.log", "sample_metaproteins/0.0.log"):
+        assert "3 ranks on" in (tmp_path / "3" / "logs" / log).read_text()
+    for name in ["ions.tsv", *FILES]:
+        assert (tmp_path / "3" / name).read_bytes() == (tmp_path / "1" / name).read_bytes()
 
 
 def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp_path):

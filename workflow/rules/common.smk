@@ -1,11 +1,9 @@
 # The checked config, and what the rules need to know before any job runs.
 
 import json
-import os
 from pathlib import Path
 
 from ionweave.data.errors import InputError
-from ionweave.pipeline.execution.mpi import mpi_resources
 from ionweave.pipeline.stages import wanted
 from ionweave.pipeline.workspace import inherited_workspace, make_workspace
 
@@ -91,7 +89,5 @@ def held_mb(wildcards, input):
     size = table_mb(wildcards, input)
     return min(size, 500) + max(size - 500, 0) / 17
 
-
-MPI = mpi_resources(config, in_slurm_job=workflow.remote_exec and "SLURM_JOB_ID" in os.environ)
 # Pooling early frees the chains' disk space. In a small study it would leave a core idle beside the last chain.
 POOL_PRIORITY = -1 if config["ions"] and table_mb(None, None) < 20 else 1

@@ -29,10 +29,10 @@ rule sample_metaproteins:
         "logs/sample_metaproteins/{pack}.{chain}.log",
     conda:
         "../../envs/ionweave.yaml"
-    threads: config["mpi"]["ranks"]
+    threads: ranks(PLAN.sampled_tree)
     resources:
-        **MPI,
-        mem_mb=memory(700 + 300 * config["mpi"]["ranks"], 10 + config["metaproteins"]["draws"] / 10),
+        **on_ranks(PLAN.sampled_tree),
+        mem_mb=memory(700 + 300 * ranks(PLAN.sampled_tree), 10 + config["metaproteins"]["draws"] / 10),
         runtime=sampling_minutes(config["metaproteins"]),
     params:
         job=WORK.job("metaproteins"),

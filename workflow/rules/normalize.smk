@@ -9,8 +9,10 @@ rule scale_runs:
         "logs/scale_runs.log",
     conda:
         "../../envs/ionweave.yaml"
+    threads: ranks(PLAN.drift)
     resources:
-        mem_mb=memory(800, 20 if PLAN.drift else 8),
+        **on_ranks(PLAN.drift),
+        mem_mb=memory(500 + 300 * ranks(PLAN.drift), 20 if PLAN.drift else 8),
         runtime=minutes(1 if PLAN.drift else 0.1),
     params:
         job=WORK.job("normalize"),

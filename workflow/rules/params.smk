@@ -1,8 +1,10 @@
 # What rules of any workflow use.
 
+import os
 import shutil
 from pathlib import Path
 
+from ionweave.pipeline.execution.mpi import mpi_resources
 from ionweave.pipeline.execution.resources import memory, minutes, sampling_minutes
 
 
@@ -31,3 +33,13 @@ def remove_checkpoints():
     for stage in WORK.stages:
         if all(Path(path).exists() for path in WORK.results(stage.name).values()):
             shutil.rmtree(f"{WORK[stage.name]}/checkpoints", ignore_errors=True)
+
+
+def ranks(shared=True):
+    """Of a rule whose work the MPI ranks can share, or cannot."""
+    return config["mpi"]["ranks"] if shared else 1
+
+
+def on_ranks(shared=True):
+    """The resources of such a rule."""
+    return mpi_resources(config, workflow.remote_exec and "SLURM_JOB_ID" in os.environ) if shared else {}

@@ -433,8 +433,8 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      ranks: {description: processes that share each chain's peaks or particles; `--ranks` replaces it, type: integer, minimum: 1,
-        default: 1}
+      ranks: {description: 'processes that share drift correction, and each chain''s peaks or particles; `--ranks` replaces
+          it', type: integer, minimum: 1, default: 1}
       launcher: {description: 'auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command', title: auto
           or a command such as mpiexec, type: string, pattern: \S, default: auto}
       library:

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -45,6 +45,21 @@ class Ranks:
         """From rank 0: have every rank call `function(self, *arguments)`."""
         self._announce((function, arguments))
         return function(self, *arguments)
+
+    def by_rows(
+        self, function: Callable[..., Result], arrays: Sequence[np.ndarray], *common: object
+    ) -> list[Result]:
+        """From rank 0: each rank's `function(*its rows of the arrays, *common)`, in the order of the rows."""
+        if not self._world:
+            return [function(*arrays, *common)]
+        self._announce((Ranks._take_rows, (function, common)))
+        parts = zip(*(np.array_split(each, self._world.size) for each in arrays), strict=True)
+        return self._take_rows(function, common, list(parts))
+
+    def _take_rows(
+        self, function: Callable[..., Result], common: tuple, parts: object = None
+    ) -> list[Result]:
+        return self._world.gather(function(*self._world.scatter(parts), *common))
 
     def serve(self) -> None:
         """On the other ranks: answer `together` until dismissed."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ionweave.data.names import listing
 from ionweave.data.study import Study
+from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.normalize.record import DriftFit, Normalization
 from ionweave.normalize.scaling import ScaledStudy, scale_study
 from ionweave.normalize.standards import standard_rows
@@ -20,8 +21,9 @@ def normalize(
     standards: Sequence[str] = (),
     batch_means: bool = True,
     reference_proteins: Sequence[str] = (),
+    ranks: Ranks = ALONE,
 ) -> tuple[ScaledStudy, Normalization]:
-    """The arguments are the config's keys. The cells' own standard errors do not change."""
+    """The settings are the config's keys. The cells' own standard errors do not change."""
     rows = standard_rows(study.table, standards)
     corrected = scaled = scale_study(study, scaling, reference_proteins)
     fits: list[DriftFit] = []
@@ -30,7 +32,7 @@ def normalize(
 
         on_all = scaling != "none" and not reference_proteins
         fitted, fits = correct_drift(
-            scaled.study, batch_means=batch_means, scaled=on_all, insist=drift is True
+            scaled.study, batch_means=batch_means, scaled=on_all, insist=drift is True, ranks=ranks
         )
         corrected = replace(scaled, study=fitted)
     tables = [each.table.intensity for each in (study, scaled.study, corrected.study)]

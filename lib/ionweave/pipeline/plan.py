@@ -14,6 +14,7 @@ class Plan:
     paired: bool = True  # whether pairs of conditions are among the tests
     metaproteins: bool | str = True  # "auto" while it depends on whether the table names proteins
     tree: bool = True
+    sampled_tree: bool = False  # only its chains have a step that ranks can share
     scores: bool | str = True  # "auto" in the same way
     compared: bool = True  # scores need no replicates, so this may hold where `tested` does not
     anchored: bool = True

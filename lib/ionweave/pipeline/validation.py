@@ -84,6 +84,7 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
         paired=bool(design and design.contrasts),
         metaproteins=metaproteins,
         tree=choose_options(section).has_tree(),
+        sampled_tree=choose_options(section).profiles == "tree",
         markers=marker_outcome(sheet, column) is not None,
         gene_sets=bool(config["gene_sets"]),
         scores=peptides and config["scores"]["enabled"] and "auto",
@@ -107,9 +108,11 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
         warnings.append(
             "Amounts are given for each run, so fractions are not added up. Sum them in the table."
         )
-    if config["mpi"]["ranks"] > 1 and not (plan.peak_draws or (plan.tree and "metaproteins" in stops(plan))):
+    sampled_tree = plan.sampled_tree and "metaproteins" in stops(plan)
+    if config["mpi"]["ranks"] > 1 and not (plan.peak_draws or plan.drift or sampled_tree):
         warnings.append(
-            "Only the peak model and the tree use MPI, and this run has neither, so --ranks gains nothing."
+            "Only fitted peaks, drift correction and a sampled tree use MPI. This run has none of them, so "
+            "--ranks gains nothing."
         )
     if not peptides and (section["enabled"] is True or plan.last in ("scores", "metaproteins")):
         warnings.append("Scores and metaproteins need peptides, so a table of proteins has none.")

@@ -39,7 +39,7 @@ rule sample_peaks:
         "../../../envs/ionweave.yaml"
     threads: config["mpi"]["ranks"]
     resources:
-        **MPI,
+        **on_ranks(),
         mem_mb=memory(500 + 1200 * config["mpi"]["ranks"], 0),
         runtime=sampling_minutes(config["peaks"], 4),
     params:

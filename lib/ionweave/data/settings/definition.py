@@ -211,7 +211,8 @@ class Prediction(Struct, frozen=True):
 
 
 class Mpi(Struct, frozen=True):
-    ranks: Count = 1  # processes that share each chain's peaks or particles; `--ranks` replaces it
+    # processes that share drift correction, and each chain's peaks or particles; `--ranks` replaces it
+    ranks: Count = 1
     # auto is the bundled MPICH, or "srun --mpi=pmi2" with `--profile slurm`; or any command
     launcher: Annotated[str, Meta(pattern="\\S"), must_be("auto or a command such as mpiexec")] = "auto"
     # the whole path of the site's libmpi.so, to use in place of the bundled one

@@ -12,6 +12,7 @@ import numpy as np
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.study import Study
+from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.normalize.drift.detection import drift_p_value, protein_share
 from ionweave.normalize.drift.injections import injection_effects
 from ionweave.normalize.drift.protein_trends import find_leak
@@ -29,7 +30,7 @@ IN_SAMPLES = 0.25  # the share of a trend that follows proteins, from which it i
 
 
 def correct_drift(
-    study: Study, *, batch_means: bool = True, scaled: bool = True, insist: bool = False
+    study: Study, *, batch_means: bool = True, scaled: bool = True, insist: bool = False, ranks: Ranks = ALONE
 ) -> tuple[Study, list[DriftFit]]:
     """The corrected study, and what was done in each fraction. Blanks stay as they are and steer nothing.
 
@@ -46,7 +47,7 @@ def correct_drift(
         fit = DriftFit(fraction, len(sequence.runs), int(sequence.qc.sum()), len(rows), labelled)
         if len(rows):
             families = _families(table, rows)
-            shift, shared[cells], fit = _trends(values[cells], sequence, families, scaled, insist, fit)
+            shift, shared[cells], fit = _trends(values[cells], sequence, families, scaled, insist, fit, ranks)
             if scaled and fit.qcs >= FEWEST_QCS:
                 effects = injection_effects(values[cells] - shift, sequence.qc)
                 shift, fit = shift + effects, replace(fit, injection_sd=float(np.median(effects.std(axis=1))))
@@ -64,17 +65,18 @@ def _trends(
     scaled: bool,
     insist: bool,
     fit: DriftFit,
+    ranks: Ranks,
 ) -> tuple[Floats, Floats, DriftFit]:
     """What to subtract, and the variance of the error in it that a protein's ions share."""
     steering, nothing = sequence.steering(), np.zeros_like(values)
     own, few = np.ascontiguousarray(values[:, steering]), sequence.select(steering)
     own = own - row_means(own)[:, None]
-    p_value = drift_p_value(own, few)
+    p_value = drift_p_value(own, few, ranks)
     curved = insist or p_value <= DRIFT_LEVEL
     fit = replace(fit, p_value=p_value)
     if not curved and not sequence.batch.any():
         return nothing, nothing, fit
-    trends, shapes = (fit_trends if scaled else fit_unscaled_trends)(own, few, curved)
+    trends, shapes = (fit_trends if scaled else fit_unscaled_trends)(own, few, curved, ranks)
     fit = replace(fit, protein_share=protein_share(own, trends, *families))
     if fit.protein_share >= IN_SAMPLES and fit.qcs < FEWEST_QCS and not insist:
         return nothing, nothing, replace(fit, in_samples=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import row_means
+from ionweave.mcmc.ranks import Ranks
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.drift.axes import leading_axes
 from ionweave.normalize.drift.sequence import Sequence
@@ -17,12 +18,12 @@ OUTLIER = 4.0
 FEWEST_PROTEINS = 10
 
 
-def drift_p_value(values: Floats, sequence: Sequence) -> float:
+def drift_p_value(values: Floats, sequence: Sequence, ranks: Ranks) -> float:
     """The chance of neighbours as alike as these, were runs shuffled within their batch and group.
 
     Ions move together, so thousands of them can agree on a trend that is chance. Only runs are independent.
     """
-    flat = pilot(values, sequence, curved=False)
+    flat = pilot(values, sequence, curved=False, ranks=ranks)
     residual = values - flat.level - flat.drift
     residual = np.nan_to_num(residual / spread(residual)[:, None]).clip(-OUTLIER, OUTLIER)
     runs = residual.T @ leading_axes(residual, min(AXES, len(sequence.runs) // RUNS_PER_AXIS))
@@ -34,8 +35,8 @@ def drift_p_value(values: Floats, sequence: Sequence) -> float:
         along = sum(weight @ (runs[lag:] * runs[:-lag]) for lag, weight in near.items())
         return float((np.maximum(along, 0) ** 2).sum())
 
-    found, rng, ranks = likeness(runs), stream(0, "drift"), np.argsort(np.argsort(cell, kind="stable"))
-    shuffles = (np.argsort(cell + rng.random(len(cell)))[ranks] for _ in range(SHUFFLES))
+    found, rng, places = likeness(runs), stream(0, "drift"), np.argsort(np.argsort(cell, kind="stable"))
+    shuffles = (np.argsort(cell + rng.random(len(cell)))[places] for _ in range(SHUFFLES))
     return (1 + sum(likeness(runs[each]) >= found - 1e-9 for each in shuffles)) / (1 + SHUFFLES)
 
 

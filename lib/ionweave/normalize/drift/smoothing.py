@@ -1,4 +1,7 @@
-"""Steps and a curve for each series, with their sizes found by empirical Bayes on a grid."""
+"""Steps and a curve for each series, with their sizes found by empirical Bayes on a grid.
+
+The ranks share the filter, which takes one series at a time. So their number changes no result.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ from scipy.special import digamma
 
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.ion_table import row_means
+from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.normalize.drift.kalman import Layout, log_evidence, predict
 from ionweave.normalize.drift.sequence import Sequence
 from ionweave.normalize.measures import median
@@ -25,22 +29,29 @@ class Smoothed(NamedTuple):
     unseen: Floats  # the same, with both foretold for every run
 
 
-def pilot(values: Floats, sequence: Sequence, curved: bool, shapes: Floats | None = None) -> Smoothed:
+def pilot(
+    values: Floats, sequence: Sequence, curved: bool, ranks: Ranks, shapes: Floats | None = None
+) -> Smoothed:
     length, amplitude, step = (np.full(len(values), each) for each in PILOT)
-    settings = length, amplitude * curved, step
-    return _predict(values, np.ones_like(values), _layout(sequence, shapes), sequence.qc, *settings)
+    settings = [length, amplitude * curved, step]
+    return _predict(values, np.ones_like(values), _layout(sequence, shapes), sequence.qc, settings, ranks)
 
 
 def smooth(
-    values: Floats, sequence: Sequence, lengths: tuple[float, ...], pooled: bool, shapes: Floats | None = None
+    values: Floats,
+    sequence: Sequence,
+    lengths: tuple[float, ...],
+    pooled: bool,
+    ranks: Ranks = ALONE,
+    shapes: Floats | None = None,
 ) -> Smoothed:
     """With no `lengths` there is no curve. If `pooled`, the series learn one prior for their settings."""
-    fit, layout = pilot(values, sequence, bool(lengths), shapes), _layout(sequence, shapes)
+    fit, layout = pilot(values, sequence, bool(lengths), ranks, shapes), _layout(sequence, shapes)
     variance = _variances(values - fit.level - fit.unseen, sequence.qc)
-    settings = _settings(values, variance, layout, lengths, pooled)
-    fit = _predict(values, variance, layout, sequence.qc, *settings)
+    settings = _settings(values, variance, layout, lengths, pooled, ranks)
+    fit = _predict(values, variance, layout, sequence.qc, settings, ranks)
     variance = _variances(values - fit.level - fit.unseen, sequence.qc)
-    return _predict(values, variance, layout, sequence.qc, *settings)
+    return _predict(values, variance, layout, sequence.qc, settings, ranks)
 
 
 def spread(residual: Floats) -> Floats:
@@ -71,12 +82,12 @@ def _variances(residual: Floats, qc: Booleans) -> Floats:
 
 
 def _settings(
-    values: Floats, variance: Floats, layout: Layout, lengths: tuple[float, ...], pooled: bool
+    values: Floats, variance: Floats, layout: Layout, lengths: tuple[float, ...], pooled: bool, ranks: Ranks
 ) -> list[Floats]:
     """Each series' length, amplitude and step: their posterior means, on a log scale."""
     curves = [(PILOT[0], 0.0), *((length, amplitude) for length in lengths for amplitude in AMPLITUDES[1:])]
     steps = STEPS if layout.batch.any() else STEPS[:1]
-    evidence = np.hstack([log_evidence(values, variance, layout, *curve, steps) for curve in curves])
+    evidence = np.vstack(ranks.by_rows(_evidence, [values, variance], layout, curves, steps))
     likelihood = np.exp(evidence - evidence.max(axis=1, keepdims=True))
     grid = np.array([(*curve, step) for curve in curves for step in steps])
     prior = start = np.where(grid[:, 1] == 0, max(len(curves) - 1, 1), 1) / len(grid)
@@ -87,12 +98,27 @@ def _settings(
     return list(np.maximum(np.exp(np.log(grid + floor).T @ posterior.T) - floor, 0))
 
 
+def _evidence(
+    values: Floats, variance: Floats, layout: Layout, curves: list[tuple[float, float]], steps: Floats
+) -> Floats:
+    return np.hstack([log_evidence(values, variance, layout, *curve, steps) for curve in curves])
+
+
 def _layout(sequence: Sequence, shapes: Floats | None) -> Layout:
     columns = np.empty((len(sequence.runs), 0)) if shapes is None else np.ascontiguousarray(shapes.T)
     return Layout(columns, sequence.group, sequence.batch, sequence.time)
 
 
-def _predict(values: Floats, variance: Floats, layout: Layout, qc: Booleans, *settings: Floats) -> Smoothed:
-    level, drift, unseen = predict(values, variance, layout, *settings)
+def _predict(
+    values: Floats, variance: Floats, layout: Layout, qc: Booleans, settings: list[Floats], ranks: Ranks
+) -> Smoothed:
+    parts = ranks.by_rows(_predict_rows, [values, variance, *settings], layout)
+    level, drift, unseen = parts[0] if len(parts) == 1 else map(np.vstack, zip(*parts, strict=True))
     alone = np.bincount(layout.batch)[layout.batch] == 1
     return Smoothed(level, np.where(qc | alone, unseen, drift), unseen)
+
+
+def _predict_rows(
+    values: Floats, variance: Floats, length: Floats, amplitude: Floats, step: Floats, layout: Layout
+) -> tuple[Floats, Floats, Floats]:
+    return predict(values, variance, layout, length, amplitude, step)

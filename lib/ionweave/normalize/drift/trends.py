@@ -8,6 +8,7 @@ import numpy as np
 
 from ionweave.data.arrays import Floats
 from ionweave.data.ion_table import row_means
+from ionweave.mcmc.ranks import Ranks
 from ionweave.normalize.drift.axes import leading_axes
 from ionweave.normalize.drift.sequence import Sequence
 from ionweave.normalize.drift.smoothing import Smoothed, centred, pilot, smooth, spread
@@ -23,25 +24,27 @@ FAINTEST = 0.02  # the SD of the faintest shape, in units of an ion's noise
 OUTLIER = 4.0  # in units of the ion's noise
 
 
-def fit_trends(values: Floats, sequence: Sequence, curved: bool) -> tuple[Smoothed, int]:
+def fit_trends(values: Floats, sequence: Sequence, curved: bool, ranks: Ranks) -> tuple[Smoothed, int]:
     """The trends and the number of shared shapes. Unless `curved`, there are only the batches' steps."""
     if not curved:
-        return smooth(values, sequence, (), pooled=True), 0
-    shapes = _shapes(values, sequence)
-    return smooth(values, sequence, ION_LENGTHS, pooled=True, shapes=shapes), len(shapes)
+        return smooth(values, sequence, (), pooled=True, ranks=ranks), 0
+    shapes = _shapes(values, sequence, ranks)
+    return smooth(values, sequence, ION_LENGTHS, pooled=True, ranks=ranks, shapes=shapes), len(shapes)
 
 
-def fit_unscaled_trends(values: Floats, sequence: Sequence, curved: bool) -> tuple[Smoothed, int]:
+def fit_unscaled_trends(
+    values: Floats, sequence: Sequence, curved: bool, ranks: Ranks
+) -> tuple[Smoothed, int]:
     """The same, with the runs' levels smoothed as one series: one draw, however many ions show it."""
     common = np.nan_to_num([[median(run) for run in centred(values, sequence.group).T]])
     overall = smooth(common, sequence, ION_LENGTHS if curved else (), pooled=False)
-    own, shapes = fit_trends(values - common, sequence, curved)
+    own, shapes = fit_trends(values - common, sequence, curved, ranks)
     return Smoothed(*map(np.add, own, overall)), shapes
 
 
-def _shapes(values: Floats, sequence: Sequence) -> Floats:
+def _shapes(values: Floats, sequence: Sequence, ranks: Ranks) -> Floats:
     """The ions, projected on the axes along which they drift, and smoothed. Sized as in a typical ion."""
-    first = pilot(values, sequence, curved=True)
+    first = pilot(values, sequence, curved=True, ranks=ranks)
     residual = values - first.level - first.drift
     scale = spread(residual)[:, None]
     drift = first.drift / scale

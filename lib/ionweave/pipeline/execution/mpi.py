@@ -1,17 +1,23 @@
-"""Starting a Python script on several MPI ranks."""
+"""Starting a Python script or a function on several MPI ranks."""
 
 import os
+import pickle
 import runpy
 import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ionweave.data.errors import InputError
+from ionweave.mcmc.ranks import ALONE
 from ionweave.pipeline.execution.forking import ONE_THREAD
+from ionweave.project import SCRIPTS
+
+Result = TypeVar("Result")
 
 # The mpich wheel's launcher for one machine. With shared memory as the only transport it opens no socket.
 OWN_LAUNCHER = "mpiexec.gforker"
@@ -69,3 +75,19 @@ def run_on_ranks(
     command = [*launcher_words(settings), *python, str(script), *arguments]
     if status := subprocess.run(command, env=environment, stdin=subprocess.DEVNULL).returncode:
         sys.exit(f"{script.name} ended with status {status}.")
+
+
+def call_on_ranks(
+    settings: Mapping[str, Any], task: Callable[..., Result], scratch: Path, launcher: str | None = None
+) -> Result:
+    """`task(ranks=…)`, as rank 0 returns it. That rank may be on another node, which must see `scratch`."""
+    if settings["ranks"] == 1:
+        return task(ranks=ALONE)
+    scratch.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=scratch) as private:
+        (parcel := Path(private, "parcel").resolve()).write_bytes(pickle.dumps(task))
+        run_on_ranks(settings, SCRIPTS / "call_on_ranks.py", [str(settings["ranks"]), str(parcel)], launcher)
+        result = pickle.loads(parcel.read_bytes())
+    if isinstance(result, InputError):
+        raise result
+    return result
