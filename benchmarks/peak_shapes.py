@@ -32,15 +32,14 @@ from ionweave.quantify.proteins import prepare_packs
 from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.raw.linking.gather import gather_ions, present_cells
 from ionweave.raw.peaks.injections import Injections, injections
-from ionweave.raw.peaks.options import PRESETS, Options
+from ionweave.raw.peaks.options import Options
 from ionweave.raw.peaks.sampler.chain import sample_peaks
 from ionweave.raw.peaks.sampler.model import Problem
 from ionweave.raw.peaks.shapes import fitted_heights
 from ionweave.raw.peaks.summary import SCHEDULE, fit_areas, problems, unfitted_areas
 from ionweave.reproduce.peaks import grid_of, grid_trial
 from ionweave.reproduce.raw_steps import extract_files
-from ionweave.reproduce.settings import describe
-from ionweave.reproduce.trial import Scores
+from ionweave.reproduce.trial import Sampling
 from ionweave.simulate.chromatograms import Grid, density, simulate_chromatograms
 from ionweave.simulate.scans import RawStudy, Recipe, simulate_raw_study
 from ionweave.simulate.spectra import simulate_identifications, simulate_scans
@@ -48,8 +47,6 @@ from ionweave.storage import load, save
 
 GRID_SCHEDULE = {"warmup": 25, "draws": 25, "thin": 2}
 HEADLINE = "emg-45-25-20"
-# Drift reaches the sum of counts only through the shape, as the scans cut the peak off.
-CUT = Grid(parameter_db=20, ions=100, lost_share=0, area_drifts=False, span=4)
 STUDIES = range(2, 12)  # seeds
 RECIPES = {"example": Recipe(), "faint, no drift": Recipe(level=17.5, drift_sd=0)}
 LARGE = Grid(scans=29, ions=1014, runs=14, area_drifts=False, limit=50.0)
@@ -57,46 +54,19 @@ TIMED = Schedule(0, 40, 2)
 
 
 def peak_grid() -> pd.DataFrame:
-    published = describe("peak-grid")["published"]
-    names = ["RMSE, Raw", "RMSE, BNM", "RMSE, BNMD", "RMSE, BNMD over Raw"]
-
-    def errors(case: str, preset: str = "default", **changes: float) -> list[float]:
-        scores = _score_grid(replace(grid_of(case), **changes), preset, case)  # type: ignore[arg-type]
-        return [scores[name] for name in names]
-
-    ours = np.array([errors(case) for case in published])
-    paper = np.array([[row[name] for name in names] for row in published.values()])
-    ordered, theirs = ((each[:, 2] < each[:, 1]) & (each[:, 1] < each[:, 0]) for each in (ours, paper))
-    rows = {
-        HEADLINE: ours[list(published).index(HEADLINE)],
-        "paper preset": errors(HEADLINE, "paper"),
-        "no lost scans": errors(HEADLINE, lost_share=0),
-        "no drift of areas": errors(HEADLINE, area_drifts=False),
+    """One case of `reproduce peak-grid`, under other choices for what the paper's simulation leaves open."""
+    changes: dict[str, dict] = {
+        "as in reproduce": {},
+        "5% of the scans lost": {"lost_share": 0.05},
+        "whole peaks": {"span": 10},
+        "areas drift": {"area_drifts": True},
     }
-    table = {label: dict(zip(names, row, strict=True)) for label, row in rows.items()}
-    table["all cases"] = {
-        "cases": len(ours),
-        "in order in the paper": theirs.sum(),
-        "of those, in order here": (ordered & theirs).sum(),
-        "ratio as good as the paper's": (ours[:, 3] <= paper[:, 3]).sum(),
-    }
-    return pd.DataFrame(table).T
-
-
-def peak_nisv() -> pd.DataFrame:
-    """Table 3's measure, where areas drift and where only the shapes do."""
-    grids = {
-        "areas drift": Grid(parameter_db=CUT.parameter_db, ions=CUT.ions),
-        "shapes drift, peaks cut": CUT,
-    }
-    rows = {label: _score_grid(grid, "default", label) for label, grid in grids.items()}
-    return pd.DataFrame(rows).T.filter(like="NISV")
-
-
-def _score_grid(grid: Grid, preset: str, key: str) -> Scores:
-    trial = grid_trial(grid, PRESETS[preset], stream(1, key))
-    assert trial.sample
-    return trial.score([trial.sample(GRID_SCHEDULE, stream(2, key))])
+    rows = {}
+    for label, change in changes.items():
+        trial = grid_trial(replace(grid_of(HEADLINE), **change), stream(1, HEADLINE))
+        assert trial.sample
+        rows[label] = trial.judge([trial.sample(Sampling(GRID_SCHEDULE, stream(2)))]).scores
+    return pd.DataFrame(rows).T
 
 
 def peak_proteins() -> pd.DataFrame:

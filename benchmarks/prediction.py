@@ -46,6 +46,33 @@ def prediction_accuracy() -> pd.DataFrame:
     return table
 
 
+def prediction_features() -> pd.DataFrame:
+    """Proteins against metaproteins: AUCs on the whole cohort, and in other batches as in `prediction_transfer`."""
+    study, rows = _cohort(), {}
+    batch, condition = study.sheet.batches(), np.array(study.sheet.column("condition"))
+    for features in ("proteins", "metaproteins"):
+        settings = replace(NO_NULLS, features=features)
+        row = {
+            f"seed {seed}": predict_outcome(study, "condition", settings, seed)[0].roc.auc
+            for seed in (1, 2, 3)
+        }
+        for first in range(7):
+            held = (batch - first) % 7 < 3
+            model, new = (
+                predict_outcome(_select(study, ~held), "condition", settings, 1)[1],
+                _select(study, held),
+            )
+            assert model
+            label = (condition[held & (condition != "")] == model.classes[1]).astype(np.int64)
+            probability = apply_model(model, new, cover(model, new)).probability
+            row[f"from batch {first + 1}"] = float(pooled_auc(probability, label))
+        rows[features] = row
+    table = pd.DataFrame(rows).T
+    return table.assign(
+        whole=table.filter(like="seed").mean(axis=1), moved=table.filter(like="batch").mean(axis=1)
+    )
+
+
 def prediction_nulls() -> pd.DataFrame:
     """The sheet's conditions are shuffled, and the whole stage runs again."""
     study, areas = _cohort(), []

@@ -25,9 +25,15 @@ from markers import marker_intervals, marker_nulls, planted_markers
 from metaproteins import metaprotein_speed, tree_scaling, tree_speed
 from min_change import min_change
 from null_splits import null_splits, permuted_labels
-from peak_shapes import peak_grid, peak_nisv, peak_proteins, peak_speed
+from peak_shapes import peak_grid, peak_proteins, peak_speed
 from planted_patients import planted_patients
-from prediction import prediction_accuracy, prediction_nulls, prediction_simulations, prediction_transfer
+from prediction import (
+    prediction_accuracy,
+    prediction_features,
+    prediction_nulls,
+    prediction_simulations,
+    prediction_transfer,
+)
 from protein_tables import protein_tables
 from reading import reading
 from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
@@ -77,6 +83,7 @@ BENCHMARKS = {
         marker_intervals,
         planted_markers,
         prediction_accuracy,
+        prediction_features,
         prediction_nulls,
         prediction_transfer,
         prediction_simulations,
@@ -94,7 +101,6 @@ BENCHMARKS = {
         alignment_scaling,
         linking,
         peak_grid,
-        peak_nisv,
         peak_proteins,
         peak_speed,
         drift_accuracy,

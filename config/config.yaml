@@ -115,6 +115,7 @@ metaproteins:
 
 prediction:
   outcome: null         # a sheet column with two values, to predict from the proteins
+  features: proteins    # or metaproteins, which unidentified ions join too, as in Lucas et al. (2012)
   max_proteins: 75      # the most that the predictor may read
   folds: 10             # of the cross-validation; fewer if a class has fewer subjects
   permutations: 39      # random outcomes, each with a cross-validation of its own

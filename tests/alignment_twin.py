@@ -125,6 +125,11 @@ def draw_data(state, rng):
     """With the landmarks' weights, which go with their entries. Drawn so, each entry brings a whole slope."""
     mean = np.array([design(knots) for knots in state.knots]) @ state.template
     value = rng.normal(mean, (state.noise_precision[:, None, None] * WEIGHT) ** -0.5).astype(np.float32)
+    cells, information = np.full(RUNS, WEIGHT[0].size, float), np.ones((3, SEGMENTS, RUNS))
+    information[1] = 0.5
+    if not len(state.position):
+        marks = make_landmarks(MARK_RUN[:0], MARK_ION[:0], np.empty(0), RUNS, OWN)
+        return Data(value, WEIGHT, cells, information, np.ones(RUNS, bool), marks)
     weight = rng.chisquare(LANDMARK_DF, RUNS * IONS) / LANDMARK_DF
     places = rng.normal(state.position[MARK_ION], (state.landmark_precision * weight) ** -0.5).reshape(
         RUNS, -1
@@ -132,6 +137,4 @@ def draw_data(state, rng):
     time = np.concatenate([through(at, knots, OWN)[0] for at, knots in zip(places, state.knots, strict=True)])
     state.landmark_weight[:] = weight[np.lexsort((time, MARK_RUN))]
     marks = make_landmarks(MARK_RUN, MARK_ION, time, RUNS, OWN)._replace(stretch=np.ones(len(time)))
-    cells, information = np.full(RUNS, WEIGHT[0].size, float), np.ones((3, SEGMENTS, RUNS))
-    information[1] = 0.5
     return Data(value, WEIGHT, cells, information, np.ones(RUNS, bool), marks)

@@ -15,6 +15,7 @@ workdir: config["out"]
 
 wildcard_constraints:
     at="|".join(EXPERIMENTS) or ".{0}",
+    case="[^/]+",
     replicate="[0-9]+",
 
 
@@ -27,7 +28,7 @@ rule all:
 
 rule compare_all:
     input:
-        scores=[file for at in EXPERIMENTS for file in score_files(at)],
+        [at + name for at in EXPERIMENTS for name in RESULTS.values()],
     output:
         page=PAGE,
     log:
@@ -43,9 +44,9 @@ rule compare_all:
 
 rule compare_with_paper:
     input:
-        lambda wildcards: score_files(wildcards.at),
+        trial_folders,
     output:
-        **{key: "{at}" + name for key, name in RESULTS.items()},
+        **with_directories({key: "{at}" + name for key, name in RESULTS.items()}, "posterior", "figures"),
     log:
         "{at}logs/compare_with_paper.log",
     localrule: True
@@ -59,13 +60,15 @@ rule compare_with_paper:
 
 rule sample_trials:
     output:
-        chains=temp("{at}work/chains/{replicate}.{chain,[0-9]+}.h5"),
+        chain=temp("{at}work/chains/{case}/{replicate}.{chain,[0-9]+}.h5"),
     log:
-        "{at}logs/sample_trials/{replicate}.{chain}.log",
+        "{at}logs/sample_trials/{case}/{replicate}.{chain}.log",
     conda:
         "../envs/ionweave.yaml"
+    threads: ranks()
     resources:
-        mem_mb=memory(2000, 0),
+        **on_ranks(),
+        mem_mb=memory(1700 + 300 * ranks(), 0),
         runtime=minutes(base=240),
     params:
         trials=TRIALS,
@@ -81,9 +84,9 @@ rule score_trials:
     input:
         chains=chain_files,
     output:
-        scores="{at}work/scores/{replicate}.json",
+        folder=directory("{at}work/trials/{case}/{replicate}"),
     log:
-        "{at}logs/score_trials/{replicate}.log",
+        "{at}logs/score_trials/{case}/{replicate}.log",
     priority: 1  # frees the chains' disk space
     conda:
         "../envs/ionweave.yaml"

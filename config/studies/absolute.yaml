@@ -8,6 +8,17 @@ folder: lepto_srm   # for `reproduce all --data`
 sizes:
   quick: {replicates: 1}
   paper: {replicates: 1}
+comparisons:
+  - name: The poster's model errs about as much as Top3
+    cases: [likelihood, least-squares]
+    measures: [Score's error over Top3's]
+    expected: 1
+    cause: These are other data, with few anchors.
+  - name: It reaches more proteins
+    cases: [likelihood, least-squares]
+    measures: ["Top3: proteins", "Score: proteins"]
+    across: measures
+    rising: true
 published:
   sum: {}
   likelihood: {}

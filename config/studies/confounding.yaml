@@ -7,6 +7,10 @@ summary: mean
 sizes:
   quick: {replicates: 2, chains: 1, warmup: 20, draws: 20, thin: 3, cases: [D1-0.5, D1-1]}
   paper: {replicates: 50, chains: 1, warmup: 300, draws: 100, thin: 10}
+comparisons:
+  - name: Figure 2, with no overlap and with a whole one
+    cases: [D1-0.5, D1-1]
+    measures: [found both, found one, found neither, any false call]
 published:
   D1-0.5: {found both: 0.9}
   D1-0.7: {}

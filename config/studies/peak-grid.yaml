@@ -1,17 +1,24 @@
 title: "Ranjbar et al. (2015), Tables 2 and 3: synthetic chromatograms"
 note: >-
-  A case is shape-SNR1-SNR2-scans. The paper's appendix on its simulation is not available, so the lost scans (5%)
-  and the drift of the areas are our choices: compare orders and ratios, not sizes. RMSE is the root of equation 63.
-  NISV tests QCs that the fits took for study runs, at p < 0.05; it rises when noise falls and drift stays. Table 3
-  names no shape or rate, and stands beside emg at 20 scans.
+  A case is shape-SNR1-SNR2-scans. As in the paper, the shapes drift and the areas do not. Its appendix on the
+  simulation is not available, so it is our choice that the scans cover 4 SDs of a peak, and that none is lost.
+  BNM and BNMD are the paper's models, and default is Ionweave's. RMSE is the root of equation 63. NISV tests QCs
+  that the fits took for study runs, at p < 0.05. Table 3 names no shape or rate, and stands beside emg at 20 scans.
 summary: mean
-differences: >-
-  BNMD's ratio to raw depends on the share of lost scans, and is worse than the paper's with none. On this grid
-  areas drift, which BNM cannot see, so its NISV is above raw's, against the order of Table 3. That order returns
-  when only the shapes drift, as in the paper's model.
 sizes:
-  quick: {replicates: 2, chains: 1, warmup: 40, draws: 60, thin: 2, cases: [emg-40-25-20, emg-45-25-20, emg-50-25-20]}
+  quick: {replicates: 1, chains: 1, warmup: 40, draws: 60, thin: 2, cases: [emg-45-20-20, emg-45-25-20]}
   paper: {replicates: 2, chains: 1, warmup: 40, draws: 60, thin: 2}
+comparisons:
+  - name: Table 2, the fits against the sum of counts
+    measures: ["RMSE, Raw", "RMSE, BNM"]
+    across: measures
+    cause: The sizes depend on how far the scans cut the peaks off.
+  - name: Table 2, the drift model against none
+    measures: ["RMSE, BNM", "RMSE, BNMD"]
+    across: measures
+  - name: Table 3
+    measures: ["NISV %, Raw", "NISV %, TIC", "NISV %, MedScale", "NISV %, Quantile", "NISV %, 2D-GPRM-EIC", "NISV %, BNM", "NISV %, BNMD"]
+    across: measures
 published:
   gaussian-40-20-15: {"RMSE, Raw": 0.321, "RMSE, BNM": 0.281, "RMSE, BNMD": 0.262, "RMSE, BNMD over Raw": 0.82}
   gaussian-40-25-15: {"RMSE, Raw": 0.237, "RMSE, BNM": 0.183, "RMSE, BNMD": 0.147, "RMSE, BNMD over Raw": 0.62}

@@ -6,6 +6,11 @@ note: >-
 sizes:
   quick: {replicates: 1, chains: 2, warmup: 20, draws: 20, thin: 2, cases: [LPT]}
   paper: {replicates: 1, chains: 2, warmup: 1000, draws: 400, thin: 5}
+comparisons:
+  - name: Table 4
+    cases: [LPT]
+    measures: [factors, identity, confusion, stability, unique]
+    cause: Half of the real ions left their annotation, and a simulation cannot say why.
 published:
   LPT: {factors: 3, identity: 0.774, confusion: 0.511, stability: 0.958, unique: 0.783}
   default: {}

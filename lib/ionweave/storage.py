@@ -74,8 +74,13 @@ def create_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py
 
 
 @contextmanager
-def open_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py.File]:
-    """Open a file written by `create_versioned`, refusing any other kind or version."""
+def open_versioned(
+    path: str | Path, kind: str, version: int, oldest: int | None = None
+) -> Iterator[h5py.File]:
+    """Open a file written by `create_versioned`, refusing any other kind or version.
+
+    With `oldest`, the versions from that one on are taken too.
+    """
     if not Path(path).exists():
         raise InputError(f"{path}: no such file. Check the path, or run the stage that writes it.")
     try:
@@ -89,7 +94,7 @@ def open_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py.F
             raise InputError(f"{path}: damaged, or not written by Ionweave. Check the path.") from error
         if found_kind != kind:
             raise InputError(f"{path}: holds {found_kind}, where {kind} was expected. Check the path.")
-        if found_version != version:
+        if not (oldest or version) <= found_version <= version:
             remedy = "Upgrade Ionweave to read it." if found_version > version else _REMEDY
             raise InputError(
                 f"{path}: has format version {found_version}, but this Ionweave reads {version}. {remedy}"
@@ -115,9 +120,9 @@ def load_fields(kind: type[T], paths: Mapping[str, str | Sequence[str]]) -> T:
     return kind(**fields)
 
 
-def load(path: str | Path, kind: type[T], *, version: int = 1) -> T:
+def load(path: str | Path, kind: type[T], *, version: int = 1, oldest: int | None = None) -> T:
     """Rebuild a saved record from the type hints of `kind`."""
-    with open_versioned(path, kind.__name__, version) as file:
+    with open_versioned(path, kind.__name__, version, oldest) as file:
         try:
             return _read_fields(file, kind)
         except (KeyError, OSError, RuntimeError, ValueError) as error:

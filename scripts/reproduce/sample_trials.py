@@ -1,23 +1,27 @@
-"""One chain for each case of one replicate."""
+"""One chain of one case on one replicate."""
 
+import json
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ionweave.mcmc.streams import stream
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.pipeline.execution.mpi import call_on_ranks
 from ionweave.pipeline.job import log_to
-from ionweave.reproduce.experiments import trials
-from ionweave.reproduce.trial import CaseChains
+from ionweave.reproduce.jobs import sample_trial
 from ionweave.storage import save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
-settings, chains = snakemake.params.trials, {}
-replicate, chain = int(snakemake.wildcards.replicate), int(snakemake.wildcards.chain)
-for case, trial in trials(settings, replicate):
-    if trial.sample:
-        print(case, flush=True)
-        chains[case] = trial.sample(
-            snakemake.params.schedule, stream(settings["seed"], case, replicate, chain)
-        )
-save(snakemake.output.chains, CaseChains(chains))
+params, wildcards = snakemake.params, snakemake.wildcards
+key = wildcards.case, int(wildcards.replicate), int(wildcards.chain)
+scratch = Path(f"{wildcards.at}work", "checkpoints", wildcards.case, wildcards.replicate)
+checkpoint = Checkpoint(scratch / f"{key[2]}.h5", repr([params.version, params.trials, params.stamps]))
+mpi = json.loads(Path("work/config.json").read_bytes())["mpi"]  # as a param, it would outdate the chains
+task = partial(sample_trial, params.trials, params.schedule, key, checkpoint)
+save(
+    snakemake.output.chain,
+    call_on_ranks(mpi, task, scratch, snakemake.resources.get("mpi")),
+)

@@ -1,21 +1,19 @@
-"""Pool one replicate's chains, and score each case."""
+"""Pool the chains of one case on one replicate, and score it."""
 
-import json
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ionweave.mcmc.driver import Chain
 from ionweave.pipeline.job import log_to
-from ionweave.reproduce.experiments import trials
-from ionweave.reproduce.trial import CaseChains
-from ionweave.storage import load, replacing
+from ionweave.reproduce.jobs import score_trial
+from ionweave.storage import load, remove, replacing
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 log_to(snakemake.log[0])
-jobs = [load(path, CaseChains).by_case for path in snakemake.input.chains]
-scores = {}
-for case, trial in trials(snakemake.params.trials, int(snakemake.wildcards.replicate)):
-    measured = trial.score([chains[case] for chains in jobs if trial.sample])
-    scores[case] = {measure: float(value) for measure, value in measured.items()}
-with replacing(snakemake.output.scores) as path:
-    path.write_text(json.dumps(scores))
+wildcards, chains = snakemake.wildcards, [load(path, Chain) for path in snakemake.input.chains]
+remove(Path(snakemake.output.folder))
+with replacing(snakemake.output.folder) as folder:
+    score_trial(snakemake.params.trials, wildcards.case, int(wildcards.replicate), chains, folder)
+remove(Path(f"{wildcards.at}work", "checkpoints", wildcards.case, wildcards.replicate))

@@ -38,7 +38,8 @@ def write_known_amounts(folder, log2_amount, response_sd, rng, ions=6, replicate
 def test_every_model_recovers_a_simulated_latin_square(tmp_path):
     square = np.array([np.roll(np.arange(6.0), shift) for shift in range(6)])
     write_known_amounts(tmp_path, square, 1.0, np.random.default_rng(1))
-    error = figures("latin-square", tmp_path, "chains=1")[:, "MSE × 1000"]
+    cases = "[Karp09, no-tree, tree-gamma, tree-wishart, censored-no-tree, default-tree-gamma, default]"
+    error = figures("latin-square", tmp_path, "chains=1", f"cases={cases}")[:, "MSE × 1000"]
     # A single ion's noise is 0.2 of a span of 5, which gives 1.6. Pooling six ions must do better.
     assert len(error) == 7 and (error < 1.6).all()
 
@@ -65,4 +66,5 @@ def test_the_drift_model_steadies_simulated_qc_runs(tmp_path):
     sheet.assign(sample=study.sheet.runs, role="qc").to_csv(tmp_path / "samples.tsv", sep="\t", index=False)
     ours = figures("peak-qcs", tmp_path)["emg"]
     assert ours["ions"] >= 30
-    assert ours["mean CV %, BNMD"] < min(ours["mean CV %, Raw"], ours["mean CV %, BNM"])
+    assert ours["mean CV %, default"] < min(ours["mean CV %, Raw"], ours["mean CV %, BNMD"])
+    assert ours.filter(like="correlation of").between(-1, 1).sum() == 18

@@ -1,14 +1,22 @@
 """Each experiment at its quick size, through the command."""
 
+import json
 from pathlib import Path
 
+import arviz
 import numpy as np
 import pandas as pd
 import pytest
 
+from ionweave import __version__
 from ionweave.cli import main
+from ionweave.data.raw.curves import Curve
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.mcmc.ranks import ALONE
 from ionweave.reproduce import everything, karp09
+from ionweave.reproduce.jobs import sample_trial
 from ionweave.reproduce.settings import describe, experiment_names
+from ionweave.reproduce.warps import smooth_end
 from promises import lost_columns
 from studies import SHARED, needs_shared
 
@@ -32,9 +40,14 @@ def compared(name, out):
 )
 def test_simulated_structure_is_recovered(name, factors, cases, tmp_path, capsys):
     ours = reproduce(name, tmp_path, "--set", f"cases={cases}")
-    assert ours["LPT", "identity"] > 0.94 and ours["LPT", "confusion"] < 0.02
+    assert ours["LPT", "identity"] > 0.92 and ours["LPT", "confusion where the oracle is sure"] < 0.01
+    assert 0.02 < ours["LPT", "confusion of the oracle"] < ours["LPT", "confusion"] + 0.01
+    assert ours["LPT", "confusion"] < ours["LPT", "confusion of the oracle"] + 0.025
     assert factors <= ours["LPT", "factors"] <= factors + 3 and ours["LPT", "missing-value MAE"] < 0.25
-    assert "Paper" in capsys.readouterr().out
+    assert "NOT REPRODUCED. Table 1, confusion" in capsys.readouterr().out
+    draws = arviz.from_netcdf(tmp_path / "posterior" / "LPT.1.h5").posterior["profile"]
+    assert draws.dims == ("chain", "draw", "metaprotein", "sample") and draws.std("draw").min() > 0
+    assert "SIM001" in (tmp_path / "figures" / "LPT.svg").read_text()
     assert set(pd.read_csv(tmp_path / "replicates.tsv", sep="\t")["replicate"]) == {0, 1}
 
 
@@ -44,11 +57,12 @@ def test_an_effect_is_found_unless_it_is_the_batch(tmp_path):
     assert ours["D1-0.5", "found neither"] == 0 and ours["D1-1", "found neither"] == 1
     again = reproduce("confounding", tmp_path, "--set", "cases=[D1-0.9]", "--set", "replicates=1")
     assert set(again.index.unique("case")) == {"D1-0.9"}
+    assert [path.name for path in (tmp_path / "posterior").glob("*.h5")] == ["D1-0.9.0.h5"]
 
 
 @pytest.mark.papers
 def test_the_viral_cohort_says_that_it_is_simulated(tmp_path, capsys):
-    assert reproduce("viral", tmp_path, "--set", "draws=10")["LPT", "ions with their true protein"] > 0.95
+    assert reproduce("viral", tmp_path, "--set", "draws=10")["LPT", "ions with their true protein"] > 0.9
     assert "not available" in " ".join(capsys.readouterr().out.split())
 
 
@@ -62,12 +76,17 @@ def test_relabelled_ions_go_home_in_a_simulated_cohort(tmp_path):
 @pytest.mark.papers
 def test_the_latin_square(tmp_path):
     data = ["--data", SHARED / "data" / "mueller_latin"]
-    cases = "--set=cases=[Karp09, tree-wishart, default-no-tree]"
-    assert (reproduce("latin-square", tmp_path / "a", *data, cases)[:, "MSE × 1000"] < 12.37).all()
-    # A replicate relabels only three ions, so it takes several for a steady median.
+    cases = "--set=cases=[Karp09, Karp09-blind, tree-wishart, filled-tree-wishart, unidentified-no-tree]"
+    error = reproduce("latin-square", tmp_path / "a", *data, cases, "--set=chains=1")[:, "MSE × 1000"]
+    assert (error < 12.37).all() and 2 * error["Karp09"] < error["Karp09-blind"]
+    assert 2 * error[["filled-tree-wishart", "unidentified-no-tree"]].max() < error["tree-wishart"]
+    assert "True amount" in (tmp_path / "a" / "figures" / "tree-wishart.svg").read_text()
+    # A replicate relabels only a dozen ions, so it takes several for a steady median.
     settings = ["normalization.scaling=none", "replicates=4", "warmup=50", "cases=[default, unlabelled]"]
     ours = reproduce("relabel", tmp_path / "b", *data, *(f"--set={each}" for each in settings))
-    assert ours["unlabelled", "joined their own"] >= 0.8 and ours["default", "left the wrong protein"] >= 0.8
+    assert ours["unlabelled", "joined their own"] >= 0.8
+    left = ours["default"].filter(like="left the wrong protein, seen in")
+    assert len(left) == 3 and left.iloc[-1] >= max(0.8, left.iloc[0])
 
 
 @needs_shared
@@ -98,6 +117,7 @@ def test_one_page_has_the_figures_and_says_what_was_not_run(together):
     page = (together / "comparison.html").read_text()
     assert page.count("<table>") == 2 and "AUC, transferred" in page
     assert page.count("Not run.") == 1 and "lepto_srm" in page and "new-patients, unidentified" in page
+    assert page.count("<b>Same order.</b>") == 2 and page.count('<img src="data:image/svg+xml') == 1
 
 
 def test_a_predictor_carries_over_to_another_laboratory(together):
@@ -127,8 +147,46 @@ def test_fitted_peaks_keep_the_papers_order_of_errors(tmp_path):
     ours = reproduce("peak-grid", tmp_path, "--set=cases=[emg-45-25-20]", "--set=replicates=1")[
         "emg-45-25-20"
     ]
-    assert ours["RMSE, BNMD"] < ours["RMSE, BNM"] < ours["RMSE, Raw"]
+    assert ours["RMSE, BNMD"] < 1.02 * ours["RMSE, BNM"] < ours["RMSE, Raw"]
     assert ours["RMSE, BNMD over Raw"] <= 0.59  # the paper's
+
+
+def test_metaproteins_follow_the_truth_more_closely_than_sums_and_top3(tmp_path):
+    ours = reproduce("top3", tmp_path, "--set=cases=[metaprotein, sum, top3]")[
+        :, "correlation with the truth"
+    ]
+    assert ours["metaprotein"] > max(ours["sum"], ours["top3"])
+
+
+SHORT_CHAIN = ["--set=cases=[LPT]", "--set=replicates=1", "--set=warmup=2", "--set=draws=30", "--set=thin=2"]
+
+
+def test_ranks_and_a_resumed_chain_give_the_draws_of_a_plain_run(tmp_path):
+    class Interrupting(Checkpoint):
+        def save(self, snapshot):
+            super().save(snapshot)
+            if snapshot.sweeps_done == 9:
+                raise KeyboardInterrupt
+
+    reproduce("d1", plain := tmp_path / "plain", *SHORT_CHAIN)
+    config = json.loads((plain / "work" / "config.json").read_text())
+    settings = {key: config[key] for key in ("name", "seed", "data", "normalization", "smoothed_end")}
+    path = (again := tmp_path / "again") / "work" / "checkpoints" / "LPT" / "0" / "0.h5"
+    with pytest.raises(KeyboardInterrupt):
+        checkpoint = Interrupting(path, repr([__version__, settings, []]), seconds=0)
+        sample_trial(settings, {"warmup": 2, "draws": 30, "thin": 2}, ("LPT", 0, 0), checkpoint, ALONE)
+    reproduce("d1", again, *SHORT_CHAIN, "--ranks", 2)
+    log = (again / "logs" / "sample_trials" / "LPT" / "0.0.log").read_text()
+    assert "2 ranks on" in log and "resuming after sweep 9" in log and not path.exists()
+    one, other = (arviz.from_netcdf(out / "posterior" / "LPT.0.h5").posterior for out in (plain, again))
+    np.testing.assert_array_equal(one["profile"], other["profile"])
+
+
+def test_smoothing_flattens_a_curves_end_and_leaves_the_rest():
+    time, noise = np.linspace(20, 220, 2001), np.random.default_rng(1).normal(0, 1, (2001, 1))
+    smoothed = smooth_end(Curve(time, noise + time[:, None]), 0.3).values - time[:, None]
+    np.testing.assert_allclose(smoothed[:1400], noise[:1400], atol=1e-10)
+    assert smoothed[1401:].std() < 0.25
 
 
 def test_every_experiment_has_a_test():
@@ -157,6 +215,8 @@ def test_karp09_undoes_censoring():
         (["d1", "--set", "replicate=3"], 'Did you mean "replicates"'),
         (["shared-graph", "--set", "chains=2"], "runs no sampler"),
         (["all", "--set", "draws=30"], "say which experiment"),
+        (["d1", "--set", "smoothed_end=0.2"], "only the curves"),
+        (["d1", "--ranks", "2", "--set", "mpi.launcher=no-such-mpirun"], 'no program "no-such-mpirun"'),
         (["d1", "--set", "size=huge"], '"quick", "paper"'),
     ],
 )

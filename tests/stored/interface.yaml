@@ -6,7 +6,7 @@ flags:
   check: --ions --samples --fasta --anchors --gene-sets --out --set
   align: --cores --curves --out --set
   predict: --model --ions --samples --out --set
-  reproduce: --cores --profile --jobs --software-deployment-method --out --data --set
+  reproduce: --cores --profile --jobs --software-deployment-method --out --data --set --ranks
   init: --ions --set
   compile: ""
 
@@ -87,4 +87,6 @@ columns:   # but those named after runs; by the kind of run whose test checks th
     prediction.tsv: sample probability observed
   reproduce:
     comparison.tsv: case measure ours q05 q95 paper
+    paired_tests.tsv: measure case other median_difference p_value replicates
     replicates.tsv: replicate case measure value
+    verdicts.tsv: comparison verdict evidence cause

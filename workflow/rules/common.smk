@@ -89,5 +89,6 @@ def held_mb(wildcards, input):
     size = table_mb(wildcards, input)
     return min(size, 500) + max(size - 500, 0) / 17
 
+
 # Pooling early frees the chains' disk space. In a small study it would leave a core idle beside the last chain.
 POOL_PRIORITY = -1 if config["ions"] and table_mb(None, None) < 20 else 1

@@ -21,14 +21,19 @@ def data_stamps(wildcards):
     return [(path.stat().st_size, path.stat().st_ctime_ns) for path in paths if path.is_file()]
 
 
-def score_files(at):
-    return [f"{at}work/scores/{replicate}.json" for replicate in range(EXPERIMENTS[at]["replicates"])]
+def trial_folders(wildcards):
+    each = EXPERIMENTS[wildcards.at]
+    return [
+        f"{wildcards.at}work/trials/{case}/{replicate}"
+        for replicate in range(each["replicates"])
+        for case in each["cases"]
+    ]
 
 
 def chain_files(wildcards):
-    chains = range(EXPERIMENTS[wildcards.at]["chains"])
-    return [f"{wildcards.at}work/chains/{wildcards.replicate}.{chain}.h5" for chain in chains]
+    start = f"{wildcards.at}work/chains/{wildcards.case}/{wildcards.replicate}"
+    return [f"{start}.{chain}.h5" for chain in range(EXPERIMENTS[wildcards.at]["chains"])]
 
 
-TRIALS = settings("name", "cases", "seed", "data", "normalization")
+TRIALS = settings("name", "seed", "data", "normalization", "smoothed_end")
 SCHEDULE = settings("warmup", "draws", "thin")

@@ -422,6 +422,10 @@ properties:
         - {title: the name of a sheet column, type: string, minLength: 1}
         - {type: 'null'}
         default: null
+      features:
+        description: or metaproteins, which unidentified ions join too, as in Lucas et al. (2012)
+        enum: [metaproteins, proteins]
+        default: proteins
       max_proteins: {description: the most that the predictor may read, type: integer, minimum: 1, default: 75}
       folds: {description: of the cross-validation; fewer if a class has fewer subjects, type: integer, minimum: 2, default: 10}
       permutations: {description: 'random outcomes, each with a cross-validation of its own', type: integer, minimum: 0, default: 39}

@@ -12,6 +12,7 @@ from ionweave.data.errors import InputError
 from ionweave.data.settings.config import resolve_curves_config
 from ionweave.pipeline.execution.cluster import compile_kernels
 from ionweave.pipeline.execution.failures import WorkflowFailure
+from ionweave.pipeline.execution.mpi import launcher_words
 from ionweave.pipeline.execution.progress import Progress
 from ionweave.pipeline.execution.snakemake_process import only_run_in, run_workflow
 from ionweave.pipeline.folder import run_in_folder
@@ -70,11 +71,13 @@ def _reproduce(options: argparse.Namespace) -> None:
     from ionweave.reproduce.everything import ALL, PAGE, resolve_all
     from ionweave.reproduce.experiments import load_experiment  # slow to import
 
+    options.set += [f"mpi.ranks={options.ranks}"] * bool(options.ranks)
     if together := options.name.lower() == ALL:
         settings = resolve_all(options.out, options.data, options.set)
         intake.warn([f"{name} is left out. {why}" for name, why in settings["left_out"].items()])
     else:
         settings = resolve_settings(options.name, options.out, options.data, options.set)
+    launcher_words(settings["mpi"])
     check_folder(out := Path(settings["out"]))
     if (out / "provenance.json").exists():
         raise InputError(f"{out}: holds a study's results. Name another folder with --out.")
@@ -142,12 +145,12 @@ def _parser() -> argparse.ArgumentParser:
     site.add_argument(
         "--software-deployment-method", choices=["conda"], help="run each job in envs/ionweave.yaml"
     )
+    site.add_argument(
+        "--ranks", type=_positive, metavar="N", help="MPI ranks for fitted peaks, drift and sampled trees"
+    )
 
     run = commands.add_parser("run", parents=[study, jobs, site], help="run a study", allow_abbrev=False)
     run.add_argument("--until", choices=STOPS, help="the last stage")
-    run.add_argument(
-        "--ranks", type=_positive, metavar="N", help="MPI ranks for each peak or metaprotein chain"
-    )
     run.set_defaults(command=running.run)
 
     check = commands.add_parser(

@@ -22,7 +22,7 @@ from ionweave.pipeline.ownership import writing
 from ionweave.pipeline.provenance import provenance_record
 from ionweave.pipeline.validation import check_paths
 from ionweave.prediction.matching import WAYS
-from ionweave.prediction.model import MODEL_VERSION, NoPredictor, PredictorModel
+from ionweave.prediction.model import METAPROTEIN_VERSION, MODEL_VERSION, NoPredictor, PredictorModel
 from ionweave.prediction.samples import study_runs
 from ionweave.prediction.transfer import Coverage, Transfer, apply_model, cover
 from ionweave.readers.load import load_study
@@ -105,7 +105,7 @@ def _read_model(path: Path) -> PredictorModel:
         reasons = load(path, NoPredictor, version=MODEL_VERSION).reasons
     if reasons:
         raise InputError(f"{path}: its run learned no predictor. {' '.join(reasons)}")
-    return load(path, PredictorModel, version=MODEL_VERSION)
+    return load(path, PredictorModel, version=METAPROTEIN_VERSION, oldest=MODEL_VERSION)
 
 
 def _describe(model: PredictorModel, coverage: Coverage) -> list[str]:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ionweave.data.arrays import Floats, Integers
+from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.graph import build_graph, razor_edges
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.study import Study
 from ionweave.prediction.batches import centre_batches
+from ionweave.prediction.loadings import Loadings
 from ionweave.prediction.model import CLIP, Catalogue
 from ionweave.prediction.profiles import Ions, learn_profiles
 from ionweave.prediction.samples import Samples, gather_samples, study_runs
@@ -28,6 +29,7 @@ class Features:
     mean: Floats  # per protein, in log2
     sd: Floats
     x: Floats  # biological samples × proteins
+    loadings: Loadings | None = None  # if the proteins are metaproteins
 
     def reliability(self) -> Floats:
         """Per protein: the share of its profile's variance that is not the noise of its ions."""
@@ -46,17 +48,28 @@ def learn_features(study: Study, scaled: bool, batch_means: bool) -> Features | 
     seen = np.isfinite(values).sum(axis=1)
     order = np.lexsort((-np.nan_to_num(row_means(values)), -seen, protein))
     place = np.arange(len(order)) - np.searchsorted(protein[order], protein[order])
-    order = order[(place < MOST_IONS) & (seen[order] >= max(FEWEST_VALUES, LEAST_OBSERVED * values.shape[1]))]
+    order = order[(place < MOST_IONS) & often_seen(values)[order]]
     if not len(order):
         return None
     named, protein = np.unique(protein[order], return_inverse=True)
     samples = gather_samples(study, rows[order], batch_means)
     profiles, ions = learn_profiles(samples.values, protein, samples.batch, scaled)
+    return make_features(
+        study.table, rows[order], samples, ions, [graph.proteins[k] for k in named], profiles
+    )
+
+
+def often_seen(values: Floats) -> Booleans:
+    return np.isfinite(values).sum(axis=1) >= max(FEWEST_VALUES, LEAST_OBSERVED * values.shape[1])
+
+
+def make_features(
+    table: IonTable, rows: Integers, samples: Samples, ions: Ions, proteins: list[str], profiles: Floats
+) -> Features:
     x = samples.by_unit(centre_batches(profiles.T, samples.batch))
     mean, sd = x.mean(axis=0), np.maximum(x.std(axis=0), LEAST_SD)
     x = np.clip((x - mean) / sd, -CLIP, CLIP)
-    catalogue = make_catalogue(study.table, rows[order], samples.values)
-    return Features(samples, catalogue, ions, [graph.proteins[k] for k in named], mean, sd, x)
+    return Features(samples, make_catalogue(table, rows, samples.values), ions, proteins, mean, sd, x)
 
 
 def make_catalogue(table: IonTable, rows: Integers, values: Floats) -> Catalogue:

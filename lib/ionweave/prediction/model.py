@@ -6,9 +6,11 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.prediction.loadings import Loadings
 from ionweave.prediction.profiles import Ions
 
 MODEL_VERSION = 1
+METAPROTEIN_VERSION = 2  # of a model with loadings, which a reader of version 1 would misapply
 CLIP = 5.0  # SDs. It tames a wild value, and spares a small class that truly lies far out.
 
 
@@ -65,6 +67,10 @@ class PredictorModel:
     weight: Floats  # per protein of the panel
     covariance: Floats  # of the panel's terms
     calibration: Calibration
+    loadings: Loadings | None = None  # if its proteins are metaproteins
+
+    def format_version(self) -> int:
+        return METAPROTEIN_VERSION if self.loadings else MODEL_VERSION
 
 
 @dataclass(frozen=True)

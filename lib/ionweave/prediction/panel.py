@@ -19,6 +19,7 @@ RIDGE = 0.5  # per row, on what the panel takes over from the other proteins
 class Settings:
     """The config's keys."""
 
+    features: str = "proteins"  # or metaproteins
     max_proteins: int = 75
     folds: int = 10
     permutations: int = 39

@@ -54,23 +54,29 @@ class Ions:
 
 def learn_profiles(values: Floats, protein: Integers, batch: Integers, scaled: bool) -> tuple[Floats, Ions]:
     """The profiles, proteins × runs, and the ions' parameters. Each ion must have a value."""
-    observed, scale = np.isfinite(values).mean(axis=1), np.zeros(len(batch))
+    ions, scale = describe_ions(values, protein, scaled)
+    return _fit(values - scale, ions, batch, learn=True)
+
+
+def describe_ions(values: Floats, protein: Integers, scaled: bool) -> tuple[Ions, Floats]:
+    """The ions' parameters before any profile is fitted, and the runs' scales."""
+    observed, scale = np.isfinite(values).mean(axis=1), np.zeros(values.shape[1])
     for _ in range(3 if scaled else 1):
         level = row_means(values - scale)
         spread = row_means((values - scale - level[:, None]) ** 2) + LEAST_VARIANCE
         noise, odds = np.minimum(START_NOISE, spread / 2), (observed + 0.01) / (1.01 - observed)
         ions = Ions(protein, level, spread, observed, noise, np.log(odds), np.ones(len(level)))
         if scaled:
-            scale = _run_scales(values, ions)
-    return _fit(values - scale, ions, batch, learn=True)
+            scale = run_scales(values, ions)
+    return ions, scale
 
 
 def infer_profiles(values: Floats, ions: Ions, batch: Integers, scaled: bool) -> Floats:
     """A row for each protein that `ions` still has."""
-    return _fit(values - (_run_scales(values, ions) if scaled else 0), ions, batch, learn=False)[0]
+    return _fit(values - (run_scales(values, ions) if scaled else 0), ions, batch, learn=False)[0]
 
 
-def _run_scales(values: Floats, ions: Ions) -> Floats:
+def run_scales(values: Floats, ions: Ions) -> Floats:
     """Robust means of the ratios to the stored levels. A protein with many ions counts as its root."""
     ratios, seen = np.nan_to_num(values - ions.level[:, None]), np.isfinite(values)
     steadiness = ions.steadiness()

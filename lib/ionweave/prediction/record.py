@@ -65,6 +65,7 @@ class Prediction:
     assay: list[AssayPeptide]  # the best peptides of each protein in the panel
     references: list[AssayPeptide]  # steady peptides, to scale an assay's runs by
     warnings: list[str]
+    metaproteins: bool = False  # whether the predictors are metaproteins
 
     def panel(self) -> list[Predictor]:
         """The proteins that the stored model reads."""

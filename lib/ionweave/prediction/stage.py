@@ -9,6 +9,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.outcome import read_outcome
 from ionweave.data.study import Study
 from ionweave.markers.cohort import make_cohort
+from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.streams import stream
 from ionweave.prediction.assay import assay_peptides, reference_peptides
 from ionweave.prediction.caveats import outcome_caveats, result_caveats
@@ -24,10 +25,23 @@ FINAL_LENGTH = 10  # of the last search, over a fold's: inclusion probabilities 
 
 
 def predict_outcome(
-    study: Study, column: str, settings: Settings, seed: int, scaled: bool = True, batch_means: bool = True
+    study: Study,
+    column: str,
+    settings: Settings,
+    seed: int,
+    scaled: bool = True,
+    batch_means: bool = True,
+    checkpoint: Checkpoint | None = None,
 ) -> tuple[Prediction, PredictorModel | None]:
     """No label may have helped to normalise `study`. There is no model if nothing can be learned."""
-    features = learn_features(study, scaled, batch_means)
+    if settings.features == "metaproteins":
+        from ionweave.prediction.metaproteins import learn_metaproteins  # its kernels are slow to import
+
+        features = learn_metaproteins(
+            study, scaled, batch_means, stream(seed, "prediction", "chain"), checkpoint
+        )
+    else:
+        features = learn_features(study, scaled, batch_means)
     if features is None:
         return _nothing(
             column, ["Nothing is predicted: no ion of any protein is seen in enough study runs."]
@@ -83,6 +97,7 @@ def predict_outcome(
         assay=assay_peptides(features, panel, fit.inclusion),
         references=reference_peptides(features, panel) if scaled else [],
         warnings=warnings + caveats,
+        metaproteins=features.loadings is not None,
     )
     model = PredictorModel(
         ionweave=__version__,
@@ -101,6 +116,7 @@ def predict_outcome(
         weight=fit.weight[panel],
         covariance=np.atleast_2d(np.cov(features.x[:, panel].T)),
         calibration=calibration,
+        loadings=features.loadings,
     )
     return prediction, model
 

@@ -9,6 +9,7 @@ from ionweave.data.names import counted, listing
 from ionweave.data.study import Study
 from ionweave.prediction.batches import score_shifts, technical_ratios
 from ionweave.prediction.features import make_catalogue
+from ionweave.prediction.loadings import infer_metaproteins
 from ionweave.prediction.matching import Matches, match_ions
 from ionweave.prediction.model import CLIP, Catalogue, PredictorModel
 from ionweave.prediction.profiles import infer_profiles
@@ -58,7 +59,10 @@ def apply_model(model: PredictorModel, study: Study, coverage: Coverage) -> Tran
     samples = gather_samples(study, coverage.rows[coverage.matches.row[found]], model.batch_means)
     ions = model.ions.select(found)
     present = np.unique(ions.protein)
-    profiles = infer_profiles(samples.values, ions, samples.batch, model.scaled).T
+    if model.loadings:
+        profiles = infer_metaproteins(samples.values, ions, model.loadings.select(found), model.scaled).T
+    else:
+        profiles = infer_profiles(samples.values, ions, samples.batch, model.scaled).T
     x, batch = (profiles - model.mean[present]) / model.sd[present], samples.batch
 
     sizes = np.array([len(set(samples.column_unit[batch == code])) for code in range(batch.max() + 1)])

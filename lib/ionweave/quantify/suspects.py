@@ -60,7 +60,7 @@ def doubt_features(features: Features, fit: UniqueFit | None) -> tuple[Features,
     doubt = (size[rows, None] * pattern[rows]).astype(np.float32)
 
     listed = np.flatnonzero(probability >= LISTED)
-    listed = listed[np.argsort(-probability[listed], kind="stable")]
+    listed = listed[np.lexsort((-probability[listed], -size[listed]))]
     return replace(features, doubt=doubt, doubted=protein[rows]), Suspects(
         peptide=[fit.names[row] for row in listed],
         protein=[features.names[k] for k in protein[listed]],

@@ -11,10 +11,18 @@ import numpy as np
 from ionweave.data.names import counted
 from ionweave.report.tables.tsv import write_tsv
 from ionweave.reproduce.settings import describe
+from ionweave.reproduce.verdicts import Replicates, Verdict, judge, paired_tests
 
-Replicates = Sequence[Mapping[str, Mapping[str, float]]]  # by replicate, case and measure
-
-RESULTS = {"table": "comparison.tsv", "text": "comparison.txt", "replicates": "replicates.tsv"}
+RESULTS = {
+    "table": "comparison.tsv",
+    "text": "comparison.txt",
+    "replicates": "replicates.tsv",
+    "verdicts": "verdicts.tsv",
+    "paired": "paired_tests.tsv",
+    "posterior": "posterior",
+    "figures": "figures",
+}
+FEWEST_PAIRED = 8  # replicates, with which a signed-rank test can reach p < 0.01
 WIDTH = 100
 
 
@@ -55,6 +63,19 @@ def as_cells(rows: Sequence[Row]) -> list[tuple[str, ...]]:
     return cells
 
 
+def verdicts(name: str, rows: Sequence[Row]) -> list[Verdict]:
+    return judge(describe(name), {(row.case, row.measure): row.ours for row in rows})
+
+
+def paired_cells(name: str, replicates: Replicates) -> list[tuple[str, ...]]:
+    """The paired tests as they are shown, with their header. Empty with too few replicates."""
+    tests = paired_tests(describe(name), replicates) if len(replicates) >= FEWEST_PAIRED else []
+    cells = [
+        (t.measure, f"{t.case} − {t.other}", f"{t.median_difference:.3g}", f"{t.p_value:.2g}") for t in tests
+    ]
+    return [("Measure", "Paired", "Median difference", "p-value"), *cells] if cells else []
+
+
 def describe_size(settings: Mapping[str, Any]) -> str:
     summary = "Means" if describe(settings["name"]).get("summary") == "mean" else "Medians"
     size = (
@@ -69,26 +90,24 @@ def describe_size(settings: Mapping[str, Any]) -> str:
     return f"{size}."
 
 
-def as_text(settings: Mapping[str, Any], rows: Sequence[Row]) -> str:
-    experiment, cells = describe(settings["name"]), as_cells(rows)
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    table = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
-    paragraphs = [
-        experiment["title"],
-        describe_size(settings),
-        table,
-        textwrap.fill(experiment["note"], WIDTH),
-    ]
-    paragraphs += [textwrap.fill(experiment["differences"], WIDTH)] if "differences" in experiment else []
+def as_text(settings: Mapping[str, Any], rows: Sequence[Row], replicates: Replicates) -> str:
+    experiment = describe(name := settings["name"])
+    paragraphs = [experiment["title"], describe_size(settings)]
+    paragraphs += [_aligned(cells) for cells in (as_cells(rows), paired_cells(name, replicates)) if cells]
+    paragraphs.append(textwrap.fill(experiment["note"], WIDTH))
+    for each in verdicts(name, rows):
+        words = f"{each.verdict.upper()}. {each.comparison}: {each.evidence}. {each.cause}"
+        paragraphs.append(textwrap.fill(words, WIDTH, subsequent_indent="  "))
     return "\n\n".join(paragraphs) + "\n"
 
 
-def write_comparison(path: str | Path, rows: Sequence[Row]) -> None:
-    _write(path, Row._fields, rows)
+def _aligned(cells: Sequence[tuple[str, ...]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
 
 
 def write_replicates(path: str | Path, replicates: Replicates) -> None:
-    _write(path, ("replicate", "case", "measure", "value"), _flatten(replicates))
+    write_rows(path, ("replicate", "case", "measure", "value"), _flatten(replicates))
 
 
 def _flatten(replicates: Replicates) -> list[tuple[int, str, str, float]]:
@@ -104,9 +123,9 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _write(path: str | Path, names: Sequence[str], rows: Sequence[tuple]) -> None:
+def write_rows(path: str | Path, names: Sequence[str], rows: Sequence[tuple]) -> None:
     columns = [
         cells if isinstance(cells[0], str) else np.array([_rounded(cell, 6) for cell in cells])
         for cells in zip(*rows, strict=True)
-    ]
+    ] or [() for _ in names]
     write_tsv(path, list(zip(names, columns, strict=True)))

@@ -1,5 +1,6 @@
 """`reproduce all`: the settings of every experiment, and the page that sets them beside the papers."""
 
+import base64
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,17 +11,19 @@ from ionweave import __version__
 from ionweave.data.errors import InputError
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override
-from ionweave.reproduce.comparison import Replicates, as_cells, compare, describe_size
+from ionweave.reproduce.comparison import RESULTS, as_cells, compare, describe_size, paired_cells, verdicts
 from ionweave.reproduce.settings import (
     Overrides,
-    cluster_settings,
     describe,
     experiment_names,
     resolve_settings,
+    site_settings,
 )
+from ionweave.reproduce.verdicts import Replicates
 
 ALL, PAGE = "all", "comparison.html"
-COMMON = ("size", "seed", "cluster")
+MOST_FIGURES = 4  # of an experiment, on the page
+COMMON = ("size", "seed", "mpi", "cluster")
 
 
 def resolve_all(out: Path, data: Path | None, overrides: Sequence[str]) -> dict[str, Any]:
@@ -44,13 +47,14 @@ def resolve_all(out: Path, data: Path | None, overrides: Sequence[str]) -> dict[
         names = [name, experiment.get("folder", name)] if "data" in experiment else []
         folder = next((data / each for each in names if data and (data / each).is_dir()), None)
         if folder or experiment.get("data") != "needed":
-            experiments[name] = resolve_settings(name, out / name, folder, [*common, *settings])
+            usual = experiment.get("folder_settings", []) if folder and folder.name != name else []
+            experiments[name] = resolve_settings(name, out / name, folder, [*usual, *common, *settings])
         else:
             left_out[name] = f'It needs data: a folder "{names[1]}" or "{name}" in the one that --data names.'
     return {
         "experiments": experiments,
         "left_out": left_out,
-        "cluster": cluster_settings(asked),
+        **site_settings(asked),
         "out": str(out.resolve()),
     }
 
@@ -62,9 +66,12 @@ def render_page(config: Mapping[str, Any], replicates: Mapping[str, Replicates])
         if name in replicates:
             rows = compare(name, replicates[name])
             section |= {"cells": as_cells(rows), "size": describe_size(config["experiments"][name])}
-            section["cases_left"] = [
-                case for case in section["published"] if all(row.case != case for row in rows)
-            ]
+            section |= {"verdicts": verdicts(name, rows), "paired": paired_cells(name, replicates[name])}
+            section["figures"] = _figures(
+                Path(config["out"], name, RESULTS["figures"]), list(replicates[name][0])
+            )
+            wanted = [case for case in section["published"] if case not in section.get("on_request", ())]
+            section["cases_left"] = [case for case in wanted if case not in replicates[name][0]]
         sections.append(section)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
@@ -72,3 +79,10 @@ def render_page(config: Mapping[str, Any], replicates: Mapping[str, Replicates])
     return environment.get_template(PAGE).render(
         version=__version__, sections=sorted(sections, key=lambda section: section["title"])
     )
+
+
+def _figures(folder: Path, cases: list[str]) -> dict[str, str]:
+    """Data addresses by name: the experiment's own figure, and then those of its first cases."""
+    paths = [path for name in (folder.parent.name, *cases) if (path := folder / f"{name}.svg").exists()]
+    encoded = {path.stem: base64.b64encode(path.read_bytes()).decode() for path in paths[:MOST_FIGURES]}
+    return {name: f"data:image/svg+xml;base64,{text}" for name, text in encoded.items()}

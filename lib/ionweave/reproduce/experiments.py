@@ -1,6 +1,6 @@
 """From an experiment's name and settings to its trials."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ionweave.data.graph import build_graph
 from ionweave.mcmc.streams import stream
-from ionweave.reproduce import artificial, peaks, poster, warps
+from ionweave.reproduce import artificial, peaks, poster, top3, warps
 from ionweave.reproduce.data import check_profiles, read_amounts, read_data, read_truth_as_anchors
 from ionweave.reproduce.latin_square import latin_square
 from ionweave.reproduce.relabel import relabel
@@ -33,6 +33,7 @@ def load_experiment(settings: Mapping[str, Any]) -> tuple[Builder, list[str]]:
             "confounding": artificial.confounding,
             "viral": artificial.viral,
             "relabel": _relabel_simulated,
+            "top3": top3.simulated_top3,
             "transfer": transfer,
             "shared-graph": poster.shared_graph,
             "peak-grid": peaks.peak_grid,
@@ -40,7 +41,7 @@ def load_experiment(settings: Mapping[str, Any]) -> tuple[Builder, list[str]]:
         return simulated[name], []
     if name == "alignment":
         curves, warnings = warps.read_given_curves(Path(settings["data"]))
-        return partial(warps.compare_priors, curves, None), warnings
+        return partial(warps.given_warps, curves, settings["smoothed_end"]), warnings
     if name == "peak-qcs":
         sheet, qcs, warnings = peaks.read_qcs(Path(settings["data"]))
         return partial(peaks.peak_qcs, sheet, qcs), warnings
@@ -50,16 +51,16 @@ def load_experiment(settings: Mapping[str, Any]) -> tuple[Builder, list[str]]:
         anchors, warnings = read_truth_as_anchors(folder, study, graph)
         return partial(poster.absolute, table, graph, anchors), study.warnings + warnings
     check_profiles(folder, study)
+    if name == "top3":
+        return partial(top3.top3, study, top3.two_classes(study), {}), study.warnings
     if name == "relabel":
         return partial(relabel, study.table, study.sheet), study.warnings
     return partial(latin_square, study, read_amounts(folder, study)), study.warnings
 
 
-def trials(settings: Mapping[str, Any], replicate: int) -> Iterator[tuple[str, Trial]]:
+def make_trial(settings: Mapping[str, Any], case: str, replicate: int) -> Trial:
     """Each case starts from the same random numbers, so that cases are compared on the same data."""
-    build, _ = load_experiment(settings)
-    for case in settings["cases"]:
-        yield case, build(case, stream(settings["seed"], settings["name"], replicate))
+    return load_experiment(settings)[0](case, stream(settings["seed"], settings["name"], replicate))
 
 
 def _relabel_simulated(case: str, rng: Generator) -> Trial:

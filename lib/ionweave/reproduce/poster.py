@@ -1,6 +1,7 @@
 """The experiments of Gerster et al. (2012): absolute amounts, and a graph of mostly shared peptides."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +12,8 @@ from ionweave.data.results.scores import METHODS, Anchors
 from ionweave.quantify.scores.amounts import calibrate_amounts, left_out_errors
 from ionweave.quantify.scores.gather import score_study
 from ionweave.quantify.scores.poster import Parameters
-from ionweave.reproduce.trial import Scores, Trial
+from ionweave.report.score_figures import calibration
+from ionweave.reproduce.trial import Outcome, Scores, Trial
 from ionweave.simulate.graphs import POSTER, added_logs, log_of_sums, simulate_graph, table_on
 
 CASES = {
@@ -32,7 +34,8 @@ def absolute(table: IonTable, graph: ProteinGraph, anchors: Anchors, case: str, 
         measured |= {f"{name}: anchors": reached, f"{name}: error": error}
         if method != "score":
             measured[f"Score: error on {name}'s anchors"] = ours
-    return Trial(lambda chains: measured)
+            measured[f"Score's error over {name}'s"] = ours / error
+    return Trial(lambda chains: Outcome(measured, partial(calibration, amounts)))
 
 
 def shared_graph(case: str, rng: Generator) -> Trial:
@@ -67,4 +70,4 @@ def shared_graph(case: str, rng: Generator) -> Trial:
     if fit.parameters:
         for name in ("intercept", "slope", "mean", "noise_sd"):
             measured[f"{name} over the truth"] = getattr(fit.parameters, name) / getattr(TRUTH, name)
-    return Trial(lambda chains: measured)
+    return Trial(lambda chains: Outcome(measured))

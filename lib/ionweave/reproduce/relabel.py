@@ -14,11 +14,16 @@ from ionweave.mcmc.driver import Chain
 from ionweave.metaproteins.options import PRESETS
 from ionweave.metaproteins.problem import NOISE_NAME
 from ionweave.metaproteins.summary import Metaproteins
-from ionweave.reproduce.trial import Scores, Trial, metaprotein_trial, prepare
+from ionweave.reproduce.trial import Outcome, Scores, Trial, lucas_model, metaprotein_trial, prepare
 
 RELABELLED = 0.1
 UNLABELLED = 1 / 3
 WELL_OBSERVED = 0.8  # of the runs
+OBSERVED = {
+    "under half": (0, 0.5),
+    "half to 80%": (0.5, WELL_OBSERVED),
+    "80% or more": (WELL_OBSERVED, np.inf),
+}
 
 
 def own_ions(table: IonTable, least_seen: float = WELL_OBSERVED) -> Integers:
@@ -33,7 +38,7 @@ def own_ions(table: IonTable, least_seen: float = WELL_OBSERVED) -> Integers:
 def relabel(table: IonTable, sheet: SampleSheet, case: str, rng: Generator) -> Trial:
     """A case is a preset, or `unlabelled`: the default one, with annotations removed and not changed."""
     protein, removing = np.array(table.proteins, object), case == "unlabelled"
-    pool = own_ions(table, 0.0 if removing else WELL_OBSERVED)
+    pool = own_ions(table, 0.0)
     rows = rng.choice(
         pool, max(round(len(pool) * (UNLABELLED if removing else RELABELLED)), 1), replace=False
     )
@@ -41,10 +46,10 @@ def relabel(table: IonTable, sheet: SampleSheet, case: str, rng: Generator) -> T
     spoilt = protein.copy()
     shifted = code[np.searchsorted(pool, rows)] + rng.integers(1, len(names), len(rows))
     spoilt[rows] = "" if removing else names[shifted % len(names)]
-    options = PRESETS["default" if removing else case]
+    options = lucas_model(table) if case == "metaprotein" else PRESETS["default"]
     problem = prepare(replace(table, proteins=list(spoilt)), sheet, options, rng)
 
-    def score(found: Metaproteins, chains: Sequence[Chain]) -> Scores:
+    def judge(found: Metaproteins, chains: Sequence[Chain]) -> Outcome:
         place = np.full(len(protein), NOISE_NAME, object)
         place[found.assignments.row] = np.array([*found.names, NOISE_NAME])[found.assignments.metaprotein]
 
@@ -52,15 +57,25 @@ def relabel(table: IonTable, sheet: SampleSheet, case: str, rng: Generator) -> T
             return np.array([given[row] in place[row].split(";") for row in chosen], bool)
 
         home, varies = among(protein, rows), _protein_varies(table, sheet, spoilt, rows)
-        return {
-            **({} if removing else {"left the wrong protein": 1 - among(spoilt, rows).mean()}),
-            "joined their own": home.mean(),
-            "joined their own, if it varies": home[varies].mean() if varies.any() else np.nan,
-            "went to noise": np.mean(place[rows] == NOISE_NAME),
-            "untouched ions that stayed": among(protein, np.setdiff1d(pool, rows)).mean(),
+        fates = ({} if removing else {"left the wrong protein": ~among(spoilt, rows)}) | {
+            "joined their own": home
         }
+        scores: Scores = {name: each.mean() for name, each in fates.items()} | {
+            "joined their own, if it varies": _share(home[varies]),
+            "went to noise": np.mean(place[rows] == NOISE_NAME),
+            "untouched ions that stayed": _share(among(protein, np.setdiff1d(pool, rows))),
+        }
+        seen = np.isfinite(table.intensity[rows]).mean(axis=1)
+        for words, (least, most) in OBSERVED.items():
+            chosen = (seen >= least) & (seen < most)
+            scores |= {f"{name}, seen in {words}": _share(each[chosen]) for name, each in fates.items()}
+        return Outcome(scores)
 
-    return metaprotein_trial(problem, score)
+    return metaprotein_trial(problem, table, judge)
+
+
+def _share(events: NDArray[np.bool_]) -> float:
+    return events.mean() if len(events) else np.nan
 
 
 def _protein_varies(

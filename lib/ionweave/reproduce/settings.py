@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing, suggestion
-from ionweave.data.settings.definition import Account, Auto, Count, Draws, Partition, Seed, Whole
+from ionweave.data.settings.definition import Account, Auto, Count, Draws, Mpi, Partition, Seed, Whole
 from ionweave.data.settings.kinds import must_be
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override, read_settings
@@ -27,6 +27,7 @@ class Normalization(Struct):
 class Cluster(Struct):
     account: Account | None
     partition: Partition | None
+    nodes: Count | None
 
 
 class Overrides(Struct):
@@ -43,6 +44,8 @@ class Overrides(Struct):
     draws: Draws
     thin: Auto | Count
     normalization: Normalization
+    smoothed_end: Annotated[float, Meta(ge=0, le=1), must_be("a share from 0 to 1")]
+    mpi: Mpi
     cluster: Cluster
 
 
@@ -68,17 +71,22 @@ def resolve_settings(name: str, out: Path, data: Path | None, overrides: Sequenc
     size = asked.get("size", "quick")
     if "chains" not in experiment["sizes"][size] and (unused := sorted(asked.keys() & NO_SAMPLER.keys())):
         raise InputError(f"{unused[0]}: {name} runs no sampler. Leave the setting out.")
+    if "smoothed_end" in asked and not (data and "smoothed_end" in experiment):
+        raise InputError(
+            "smoothed_end: only the curves that --data gives to alignment have one. Leave it out."
+        )
     settings = {
         **NO_SAMPLER,
         "seed": 1,
-        "cases": list(experiment["published"]),
+        "cases": [case for case in experiment["published"] if case not in experiment.get("on_request", ())],
         "normalization": {"scaling": experiment.get("scaling", "auto")},
+        "smoothed_end": experiment.get("smoothed_end", 0),
         **experiment["sizes"][size],
         **asked,
     }
     _check(name, experiment, settings["cases"], data)
     return settings | {
-        "cluster": cluster_settings(asked),
+        **site_settings(asked),
         "name": name,
         "size": size,
         "out": str(out.resolve()),
@@ -86,8 +94,11 @@ def resolve_settings(name: str, out: Path, data: Path | None, overrides: Sequenc
     }
 
 
-def cluster_settings(asked: Mapping[str, Any]) -> dict[str, Any]:
-    return {"account": None, "partition": None} | asked.get("cluster", {})
+def site_settings(asked: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "mpi": structs.asdict(Mpi()) | asked.get("mpi", {}),
+        "cluster": dict.fromkeys(Cluster.__struct_fields__) | asked.get("cluster", {}),
+    }
 
 
 def _check(name: str, experiment: Mapping[str, Any], cases: Sequence[str], data: Path | None) -> None:

@@ -1,8 +1,11 @@
 """The unit of every experiment: one case on one replicate's data."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from ionweave.data.graph import build_graph
@@ -10,29 +13,61 @@ from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
 from ionweave.latent.block import Calibration
-from ionweave.mcmc.driver import Chain, Quantities
+from ionweave.mcmc.checkpoint import Checkpoint
+from ionweave.mcmc.driver import Chain, Progress, Quantities
+from ionweave.mcmc.ranks import ALONE, Ranks
 from ionweave.mcmc.streams import stream
 from ionweave.metaproteins.chain import Sampled, problem_schedule, sample_metaproteins
 from ionweave.metaproteins.matching import match_chains
-from ionweave.metaproteins.options import Options
+from ionweave.metaproteins.options import PRESETS, Options
 from ionweave.metaproteins.posterior import pool_chains
 from ionweave.metaproteins.problem import Problem, make_problem
 from ionweave.metaproteins.summary import Metaproteins, describe
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.packs import modelled_data
+from ionweave.report.tree_figure import metaprotein_overview
 
 Scores = dict[str, float]
+
+LUCAS_WEIGHT = 500
+_AXES: dict[str, tuple[str, ...]] = {"profile": ("metaprotein", "sample"), "protein": ("ion",), "factors": ()}
+
+
+class Sampling(NamedTuple):
+    """What a job gives a trial for one chain."""
+
+    schedule: dict[str, Any]  # the settings warmup, draws and thin
+    rng: Generator
+    ranks: Ranks = ALONE
+    checkpoint: Checkpoint | None = None
+    progress: Progress | None = None
+
+
+class Kept(NamedTuple):
+    """The draws for a posterior file."""
+
+    labels: dict[str, Sequence[str]]  # by axis
+    axes: dict[str, tuple[str, ...]]  # by variable, as are the values
+    values: dict[str, np.ndarray]  # chains × draws × its axes
+
+
+class Outcome(NamedTuple):
+    scores: Scores
+    figure: Callable[[], str] | None = None  # gives an SVG data address
+    draws: Kept | None = None
 
 
 @dataclass(frozen=True)
 class Trial:
-    score: Callable[[Sequence[Chain]], Scores]
-    sample: Callable[[dict, Generator], Chain] | None = None  # from the `schedule` settings; None if no MCMC
+    judge: Callable[[Sequence[Chain]], Outcome]
+    sample: Callable[[Sampling], Chain] | None = None
 
 
-@dataclass(frozen=True)
-class CaseChains:
-    by_case: dict[str, Chain]
+def lucas_model(table: IonTable) -> Options:
+    """An annotation has 500 times the weight of another protein, so it counts for more among few of them."""
+    proteins = len(set(table.proteins) - {""})
+    probability = (LUCAS_WEIGHT - 1) / (LUCAS_WEIGHT - 1 + proteins)
+    return replace(PRESETS["metaprotein"], annotation_probability=probability)
 
 
 def prepare(table: IonTable, sheet: SampleSheet, options: Options, rng: Generator) -> Problem:
@@ -51,15 +86,35 @@ def pool_metaproteins(problem: Problem, chains: Sequence[Chain]) -> Metaproteins
 
 def metaprotein_trial(
     problem: Problem,
-    score: Callable[[Metaproteins, Sequence[Chain]], Scores],
+    table: IonTable,
+    judge: Callable[[Metaproteins, Sequence[Chain]], Outcome],
     average: Callable[[Sampled], Quantities] | None = None,
 ) -> Trial:
-    def pool_and_score(chains: Sequence[Chain]) -> Scores:
+    """The outcome gets the draws, and unless it has a figure, that of the tree and the profiles."""
+
+    def pool_and_judge(chains: Sequence[Chain]) -> Outcome:
         matched = match_chains(problem, chains)
-        return score(pool_metaproteins(problem, matched), matched)
+        scores, figure, _ = judge(found := pool_metaproteins(problem, matched), matched)
+        labels: dict[str, Sequence[str]] = {
+            "metaprotein": problem.names,
+            "sample": [table.runs[run] for run in problem.runs],
+            "ion": [table.ions[row] for row in problem.rows],
+        }
+        axes = {name: each for name, each in _AXES.items() if name in matched[0].draws}
+        values = {name: np.stack([chain.draws[name] for chain in matched]) for name in axes}
+        figure = figure or partial(metaprotein_overview, found, [""] * len(table.runs))
+        return Outcome(scores, figure, Kept(labels, axes, values))
 
-    def sample(schedule: dict, rng: Generator) -> Chain:
-        chain = sample_metaproteins(problem, problem_schedule(problem, **schedule), rng, average=average)
-        return Chain(chain.draws, chain.means)
+    def sample(given: Sampling) -> Chain:
+        schedule = problem_schedule(problem, **given.schedule)
+        return sample_metaproteins(
+            problem,
+            schedule,
+            given.rng,
+            given.ranks,
+            average=average,
+            checkpoint=given.checkpoint,
+            progress=given.progress,
+        )
 
-    return Trial(pool_and_score, sample)
+    return Trial(pool_and_judge, sample)

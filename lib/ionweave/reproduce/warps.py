@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
+from scipy.interpolate import make_smoothing_spline
 
 from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
-from ionweave.data.raw.curves import Curve
+from ionweave.data.raw.curves import FEWEST_POINTS, Curve
 from ionweave.data.settings.config import default_config
 from ionweave.mcmc.driver import Chain, Schedule
 from ionweave.raw.alignment.options import PRESETS
@@ -18,11 +20,13 @@ from ionweave.raw.alignment.runs import SCHEDULE
 from ionweave.raw.alignment.sampler.chain import sample_warps
 from ionweave.raw.alignment.summary import pool_warps, register_curves
 from ionweave.readers.curves import read_curves
-from ionweave.reproduce.trial import Scores, Trial
+from ionweave.report.sections.alignment import alignment_figure
+from ionweave.reproduce.trial import Kept, Outcome, Sampling, Trial
 from ionweave.simulate.warps import Distortion, distort, peak_curve, warp_errors
 
 FILES = ("curves.tsv", "curves.tsv.gz")
 END = 0.1
+SMOOTHING = 0.005  # the spline's bandwidth, as a share of the time range
 
 
 def read_given_curves(path: Path) -> tuple[dict[str, Curve], list[str]]:
@@ -31,6 +35,23 @@ def read_given_curves(path: Path) -> tuple[dict[str, Curve], list[str]]:
         if file.is_file():
             return read_curves(file, default_config(path)["input"])
     raise InputError(f"{path}: no table of curves, nor a folder with {' or '.join(FILES)}. Check --data.")
+
+
+def given_warps(curves: Mapping[str, Curve], smoothed_end: float, case: str, rng: Generator) -> Trial:
+    """The paper smooths away the undulations at its curves' right-hand ends. The default needs no such help."""
+    if case != "default":
+        curves = {name: smooth_end(curve, smoothed_end) for name, curve in curves.items()}
+    return compare_priors(curves, None, case, rng)
+
+
+def smooth_end(curve: Curve, share: float) -> Curve:
+    if len(curve.time) < FEWEST_POINTS:
+        return curve
+    place, values = (curve.time - curve.time[0]) / np.ptp(curve.time), np.array(curve.values, float)
+    if (end := place > 1 - share).sum() >= FEWEST_POINTS:
+        spline = make_smoothing_spline(place[end], values[end, 0], lam=len(place) * SMOOTHING**4)
+        values[end, 0] = spline(place[end])
+    return replace(curve, values=values)
 
 
 def simulated_warps(case: str, rng: Generator) -> Trial:
@@ -42,12 +63,13 @@ def compare_priors(curves: Mapping[str, Curve], truth: Floats | None, case: str,
     options = PRESETS.get(case) or replace(PRESETS["paper"], strength=float(case.removeprefix("a=")))
     prepared = prepare("", curves, options, [], rng)
 
-    def sample(schedule: dict, rng: Generator) -> Chain:
+    def sample(given: Sampling) -> Chain:
         assert prepared.problem, "the reader lets no table through that has under two curves"
-        thin = SCHEDULE.thin if schedule["thin"] == "auto" else schedule["thin"]
-        return sample_warps(prepared.problem, Schedule(**schedule | {"thin": thin}), rng)
+        thin = SCHEDULE.thin if given.schedule["thin"] == "auto" else given.schedule["thin"]
+        schedule = Schedule(**given.schedule | {"thin": thin})
+        return sample_warps(prepared.problem, schedule, given.rng, given.checkpoint, given.progress)
 
-    def score(chains: Sequence[Chain]) -> Scores:
+    def judge(chains: Sequence[Chain]) -> Outcome:
         found, registered = pool_warps(prepared, chains), register_curves(prepared, chains)
         share = np.concatenate([np.linspace(0, 1, len(warp.time)) for warp in found.warps])
         band, ends = np.concatenate([w.upper - w.lower for w in found.warps]), np.abs(share - 0.5) > 0.5 - END
@@ -60,9 +82,15 @@ def compare_priors(curves: Mapping[str, Curve], truth: Floats | None, case: str,
             "correlation after": _agreement(registered.after),
             "share of R-hat under 1.05": np.mean(found.convergence[0] < 1.05),
         }
-        return measured if truth is None else measured | warp_errors(found.warps, truth)
+        kept = Kept(
+            {"sample": found.runs, "knot": [f"{time:g}" for time in found.knots]},
+            {"aligned_time": ("sample", "knot")},
+            {"aligned_time": np.stack([chain.draws["aligned_time"] for chain in chains])},
+        )
+        measured |= {} if truth is None else warp_errors(found.warps, truth)
+        return Outcome(measured, partial(alignment_figure, found, registered, ""), kept)
 
-    return Trial(score, sample)
+    return Trial(judge, sample)
 
 
 def _agreement(curves: Floats) -> float:

@@ -30,6 +30,7 @@ class Grid:
     runs: int = 48
     lost_share: float = 0.05
     area_drifts: bool = True
+    correlation: float = 0.0  # of the first two random effects
     biology_sd: float = 0.3  # of the log areas of study runs
     limit: float = 0.0  # if above 0, a lost scan and one under this height read 0; otherwise noise
     span: float = 10.0  # the SDs of a peak that its scans cover; with few, its shape moves the sum of counts
@@ -60,7 +61,9 @@ def simulate_chromatograms(grid: Grid, rng: Generator) -> Synthetic:
     ions, runs, scans = grid.ions, grid.runs, grid.scans
     place, annotation = rng.random((2, ions)), _GROUPS[np.arange(ions) % len(_GROUPS)]
     mean = np.array([[0.05, 0.01], [-0.05, 0.15], [0.2, 0.1]]) @ (place - 0.5)
-    mean += (rng.normal(0, 0.04, (3, ions, 3)) * annotation).sum(axis=2)
+    effects = rng.normal(0, 0.04, (3, ions, 3))
+    effects[..., 1] = grid.correlation * effects[..., 0] + np.sqrt(1 - grid.correlation**2) * effects[..., 1]
+    mean += (effects * annotation).sum(axis=2)
     lag = np.abs(np.subtract.outer(np.arange(runs), np.arange(runs))) * np.sqrt(3) / (runs / 4)
     drift = rng.standard_normal((4, ions, runs)) @ np.linalg.cholesky((1 + lag) * np.exp(-lag)).T
     size = 10 ** (-grid.parameter_db / 20)

@@ -34,7 +34,9 @@ class LatentStudy:
     sheet: SampleSheet
     protein: NDArray[np.int64]  # per ion, whatever the table says
     profile: Floats
-    complete: Floats  # the table before values went missing
+    share: Floats  # per protein: the probability that an ion is its own
+    expected: Floats
+    complete: Floats  # the same with noise: the table before values went missing
     factor_loading: Floats
     loading: Floats
     noise_variance: Floats
@@ -105,11 +107,11 @@ def _measure(
         np.abs(rng.standard_normal(size.ions)),
         0.02 / rng.standard_gamma(1.1, size.ions),
     )
-    complete = rng.normal(8, np.sqrt(2), (size.ions, size.batches))[:, columns["batch"]]
-    complete += (
+    expected = rng.normal(8, np.sqrt(2), (size.ions, size.batches))[:, columns["batch"]]
+    expected += (
         factor_loading @ rng.standard_normal((size.factors, size.runs)) + loading[:, None] * profile[protein]
     )
-    complete += np.sqrt(noise_variance)[:, None] * rng.standard_normal(complete.shape)
+    complete = expected + np.sqrt(noise_variance)[:, None] * rng.standard_normal(expected.shape)
 
     wrong = (protein + rng.integers(1, size.proteins, size.ions)) % size.proteins
     annotation = np.where(rng.random(size.ions) < mislabelled, wrong, protein)
@@ -124,5 +126,15 @@ def _measure(
         **{name: np.full(size.ions, np.nan) for name in ("score", "mz", "rt", "charge")},
     )
     return LatentStudy(
-        table, sheet, protein, profile, complete, factor_loading, loading, noise_variance, covariance
+        table,
+        sheet,
+        protein,
+        profile,
+        share,
+        expected,
+        complete,
+        factor_loading,
+        loading,
+        noise_variance,
+        covariance,
     )

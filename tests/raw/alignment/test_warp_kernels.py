@@ -11,6 +11,7 @@ from ionweave.raw.alignment.sampler import sweep
 from ionweave.raw.alignment.sampler.banded import draw_banded
 from ionweave.raw.alignment.sampler.kernels import measure_misfit, move_blocks, template_equations
 from ionweave.raw.alignment.sampler.model import MOST_SMOOTHNESS, centred, identity
+from ionweave.raw.alignment.sampler.together import log_marginal
 
 PRIORS = pytest.mark.parametrize("dirichlet", [False, True], ids=["smooth", "dirichlet"])
 
@@ -98,3 +99,21 @@ def test_centred_warps_give_an_event_its_mean_time():
     np.testing.assert_allclose(
         np.mean([np.interp(aligned, warp, own) for warp in warps], axis=0), aligned, atol=0.01
     )
+
+
+def test_the_marginal_of_the_knots_is_that_of_dense_algebra():
+    prior, rng = twin.tiny_prior(dirichlet=True), np.random.default_rng(1)
+    state = twin.draw_parameters(prior, rng)
+    data, differences = twin.draw_data(state, rng), []
+    for _ in range(4):
+        state = state._replace(knots=twin.draw_parameters(prior, rng).knots)
+        design = np.vstack([twin.design(knots) for knots in state.knots])
+        noise = 1 / (state.noise_precision[:, None, None] * data.weight).reshape(len(design), -1)
+        dense = sum(
+            stats.multivariate_normal.logpdf(values, cov=design @ design.T + np.diag(variance))
+            for values, variance in zip(data.value.reshape(noise.shape).T, noise.T, strict=True)
+        )
+        strength = np.full(twin.SEGMENTS, state.strength)
+        dense += sum(stats.dirichlet.logpdf(np.diff(knots) / twin.POINTS, strength) for knots in state.knots)
+        differences.append(log_marginal(state, data, prior) - dense)
+    assert np.ptp(differences) < 1e-3

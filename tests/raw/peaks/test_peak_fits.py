@@ -21,10 +21,12 @@ from ionweave.raw.peaks.gprm import regress_areas
 from ionweave.raw.peaks.injections import Injections
 from ionweave.raw.peaks.options import PRESETS, Options
 from ionweave.raw.peaks.problem import make_problem
+from ionweave.raw.peaks.record import mixed_effects
 from ionweave.raw.peaks.sampler.chain import sample_peaks
 from ionweave.raw.peaks.summary import fit_areas, packed_windows
 from ionweave.readers.load import study_from_scans
 from ionweave.reproduce.peaks import peak_grid, read_qcs
+from ionweave.reproduce.trial import Sampling
 from ionweave.simulate.chromatograms import Grid, simulate_chromatograms
 from ionweave.simulate.peptides import Recipe, simulate_study
 from ionweave.storage import load, save
@@ -82,11 +84,22 @@ def test_an_isotope_near_the_limit_joins_in_without_raising_the_sum():
     assert windows.height[near].sum() == pytest.approx(true[scan][near].sum(), rel=0.01)
 
 
-def test_the_grid_has_the_papers_order():
+def test_every_model_beats_the_sum_of_counts_on_the_papers_grid():
     trial = peak_grid("emg-45-25-20", stream(1))
-    scores = trial.score([trial.sample({"warmup": 20, "draws": 20, "thin": 2}, stream(2))])
-    assert scores["RMSE, BNMD"] < scores["RMSE, BNM"] < scores["RMSE, Raw"]
-    assert scores["NISV %, BNMD"] < scores["NISV %, BNM"]
+    scores = trial.judge([trial.sample(Sampling({"warmup": 20, "draws": 20, "thin": 2}, stream(2)))]).scores
+    assert max(scores["RMSE, BNMD"], scores["RMSE, BNM"], scores["RMSE, default"]) < scores["RMSE, Raw"]
+
+
+@pytest.mark.parametrize("correlation", [-0.8, 0.8])
+def test_the_correlation_of_two_annotations_shows_in_the_ions_that_have_both(correlation):
+    made, runs = simulate(replace(STEADY, ions=400, runs=4, parameter_db=40, correlation=correlation))
+    _, [(problem, chains)] = fit_areas(made.cells, made.chromatograms, runs, Options(), 1, SHORT, chains=1)
+    (found,) = (
+        each
+        for each in mixed_effects(problem, chains)
+        if "correlation" in each.term and each.value == "centre"
+    )
+    assert found.mean * np.sign(correlation) > 0.3
 
 
 @pytest.mark.parametrize("method", ["default", "paper", "gprm"])

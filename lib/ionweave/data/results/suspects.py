@@ -7,7 +7,7 @@ from ionweave.data.arrays import Floats
 
 @dataclass(frozen=True)
 class Suspects:
-    """The likeliest first."""
+    """Those that cast the most doubt on their protein first."""
 
     peptide: list[str]
     protein: list[str]

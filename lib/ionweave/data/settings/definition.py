@@ -201,6 +201,8 @@ class Metaproteins(Struct, frozen=True):
 
 class Prediction(Struct, frozen=True):
     outcome: Column | None = None  # a sheet column with two values, to predict from the proteins
+    # or metaproteins, which unidentified ions join too, as in Lucas et al. (2012)
+    features: Literal["proteins", "metaproteins"] = "proteins"
     max_proteins: Count = 75  # the most that the predictor may read
     folds: Annotated[int, Meta(ge=2)] = 10  # of the cross-validation; fewer if a class has fewer subjects
     permutations: Whole = 39  # random outcomes, each with a cross-validation of its own

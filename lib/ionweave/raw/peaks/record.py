@@ -85,6 +85,10 @@ def mixed_effects(problem: Problem, chains: Sequence[Chain]) -> list[Effect]:
         for group, flags in enumerate(problem.prior.annotations):
             label = ", ".join(name for name, flag in zip(ANNOTATIONS, flags, strict=True) if flag)
             terms[f"SD between ions: {label}"] = draws["ion_sd"][:, :, k, group]
+        for a, b in np.argwhere(np.triu(problem.prior.annotations.T @ problem.prior.annotations, 1)):
+            terms[f"correlation of {ANNOTATIONS[a]} and {ANNOTATIONS[b]}"] = draws["correlation"][
+                :, :, k, a, b
+            ]
         terms["SD between runs"] = draws["scatter_sd"][:, :, CENTRE + k]
         if problem.prior.drifting[CENTRE + k]:
             terms["SD of drift"] = draws["drift_sd"][:, :, CENTRE + k]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ionweave.raw.alignment.record import Alignment, Registered
-from ionweave.report.figures import COLOURS, GREY, MOST_IN_LEGEND, address, drawing, short
+from ionweave.report.figures import COLOURS, GREY, INK, MOST_IN_LEGEND, address, drawing, short
 from ionweave.report.tables.alignment import run_measures
 from ionweave.report.wording import ALIGNMENT_FLAGS
 
@@ -29,11 +29,11 @@ def alignment_section(
         "flagged": [row | {"reason": ALIGNMENT_FLAGS[row["flag"]]} for row in rows if row["flag"]],
         "left_out": len(aligned) - len(shown),
         "most_runs": MOST_RUNS,
-        "fractions": [{"of": each, "figure": _figure(each, drawn, unit)} for each, drawn in shown],
+        "fractions": [{"of": each, "figure": alignment_figure(each, drawn, unit)} for each, drawn in shown],
     }
 
 
-def _figure(alignment: Alignment, curves: Registered, unit: str) -> str:
+def alignment_figure(alignment: Alignment, curves: Registered, unit: str) -> str:
     flagged = np.array(alignment.flags) != ""
     spread = np.linspace(0, len(flagged) - 1, MOST_RUNS).round().astype(int)
     runs = list(dict.fromkeys([*np.flatnonzero(flagged)[: MOST_RUNS // 2], *spread]))[:MOST_RUNS]
@@ -56,6 +56,10 @@ def _figure(alignment: Alignment, curves: Registered, unit: str) -> str:
             own, band = warp.time, (warp.lower - warp.time, warp.upper - warp.time)
             panels["e"].fill_between(own, *band, color=colour, alpha=0.2, lw=0, rasterized=True)
             panels["e"].plot(own, warp.aligned - own, lw=0.9, **style)
+        band = curves.lower[near], curves.upper[near]
+        panels["d"].fill_between(time[near], *band, color=INK, alpha=0.4, lw=0, zorder=3)
+        panels["d"].plot(time[near], curves.mean[near], color=INK, lw=1, zorder=3)
+        panels["d"].set_title("With the mean and its 95% band")
         for keys, label in (("ab", "Time"), ("cd", "Aligned time"), ("e", "The run's own time")):
             for key in keys:
                 panels[key].set_xlabel(label + unit)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ionweave.raw.peaks.record import Effect, PeakFits
+from ionweave.raw.peaks.record import Effect, FittedPeak, PeakFits
 from ionweave.report.figures import COLOURS, address, drawing, short
 
 _TERMS = {"intercept": "Typical ion", "mz": "Over the range of m/z", "rt": "Over the range of retention time"}
@@ -19,13 +19,13 @@ def peak_section(fits: PeakFits) -> dict[str, Any]:
         "model": model,
         "rows": rows,
         "columns": values,
-        "figure": fits.peaks and _figure(fits),
+        "figure": fits.peaks and peak_figure(fits.peaks),
     }
 
 
-def _figure(fits: PeakFits) -> str:
+def peak_figure(peaks: list[FittedPeak]) -> str:
     with drawing(9.5, 4.4) as figure:
-        for place, peak in enumerate(fits.peaks):
+        for place, peak in enumerate(peaks):
             panel = figure.add_subplot(2, 4, place + 1)
             panel.plot(peak.fine_time, peak.fitted, color=COLOURS[1], lw=1.2)
             panel.plot(peak.time, peak.height, ".", color=COLOURS[0], ms=4)

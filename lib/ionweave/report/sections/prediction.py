@@ -52,7 +52,7 @@ def prediction_section(found: Prediction, genes: Mapping[str, str]) -> dict[str,
 def _validation(found: Prediction, colours: dict[str, str]) -> str:
     with drawing(8, 3.7) as figure:
         left, right = figure.subplots(1, 2)
-        _roc(left, found.roc, found.classes)
+        draw_roc(left, found.roc, found.classes)
         for label, name in enumerate(found.classes):
             chances = found.probability[found.label == label]
             places = label + 0.6 * (np.arange(1, len(chances) + 1) * GOLDEN % 1 - 0.5)
@@ -65,7 +65,7 @@ def _validation(found: Prediction, colours: dict[str, str]) -> str:
         return address(figure)
 
 
-def _roc(axes: Axes, roc: Roc, classes: list[str]) -> None:
+def draw_roc(axes: Axes, roc: Roc, classes: list[str]) -> None:
     rates = roc.false_positive
     axes.plot(rates[[0, -1]], rates[[0, -1]], color=GREY, lw=0.8, ls=":")
     curve = np.append(0, rates), np.append(0, roc.true_positive)

@@ -9,8 +9,8 @@ from ionweave.data.arrays import Floats
 
 
 @njit(cache=True, error_model="numpy")
-def draw_banded(bands: Floats, diagonal: Floats, pull: Floats, noise: Floats) -> Floats:
-    """P⁻¹·pull + U⁻¹·noise, where P = UᵀU has bands[j, d] at [j, j + d], plus `diagonal`."""
+def factor_banded(bands: Floats, diagonal: Floats, pull: Floats) -> tuple[Floats, Floats]:
+    """U's bands and U⁻ᵀ·pull, where P = UᵀU has bands[j, d] at [j, j + d], plus `diagonal`."""
     length, width, channels = bands.shape
     upper, solved = np.empty(bands.shape), np.empty((length, channels))
     for j in range(length):
@@ -32,6 +32,13 @@ def draw_banded(bands: Floats, diagonal: Floats, pull: Floats, noise: Floats) ->
             solved[j, n] /= pivot
             for d in range(1, width):
                 upper[j, d, n] /= pivot
+    return upper, solved
+
+
+@njit(cache=True, error_model="numpy")
+def draw_banded(bands: Floats, diagonal: Floats, pull: Floats, noise: Floats) -> Floats:
+    """P⁻¹·pull + U⁻¹·noise."""
+    (length, width, channels), (upper, solved) = bands.shape, factor_banded(bands, diagonal, pull)
     for j in range(length - 1, -1, -1):
         for d in range(1, min(width, length - j)):
             for n in range(channels):

@@ -24,6 +24,7 @@ from ionweave.raw.alignment.sampler.model import (
     aligned_landmarks,
 )
 from ionweave.raw.alignment.sampler.proposals import cut_blocks, hops, rough_precision, soft_steps
+from ionweave.raw.alignment.sampler.together import bend_together
 
 # As shares of the knots. Only a block of over 1 can hold a whole warp, and so shift a stiff one.
 BLOCK_LENGTHS = ((0.03, 0.1), (0.1, 0.5), (0.5, 3.0))
@@ -33,6 +34,8 @@ HOP_SHARE = 0.3
 def sweep(state: State, data: Data, prior: Prior, rng: Generator) -> None:
     """Update every block once, in place."""
     if prior.learn_template:
+        if prior.dirichlet and data.moving.all() and not len(state.position):
+            bend_together(state, data, prior, rng)
         update_template(state, data, prior, rng)
     measure_misfit(state, data)
     if prior.learn_noise:

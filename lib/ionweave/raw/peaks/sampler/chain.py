@@ -19,6 +19,7 @@ from ionweave.raw.peaks.sampler.model import (
     Prior,
     Problem,
     State,
+    annotation_correlations,
     cell_scatter,
     group_variances,
 )
@@ -76,6 +77,7 @@ def sample_peaks(
             "log2_area": log2_area(state)[kept].astype(np.float32),
             "effects": common.effects,
             "ion_sd": np.sqrt(group_variances(common, problem.prior)),
+            "correlation": annotation_correlations(common),
             "scatter_sd": np.sqrt(common.typical_scatter),
             "drift_sd": np.exp(common.process[:, 0] / 2) * problem.prior.drifting,
             "drift_length": np.exp(common.process[:, 1]),

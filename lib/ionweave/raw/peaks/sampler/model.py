@@ -152,6 +152,12 @@ def group_variances(common: Common, prior: Prior) -> Floats:
     return prior.own_variance + ((prior.annotations @ common.annotation_root) ** 2).sum(axis=2)
 
 
+def annotation_correlations(common: Common) -> Floats:
+    """Shape values × random effects × random effects."""
+    rows = common.annotation_root / np.linalg.norm(common.annotation_root, axis=2, keepdims=True)
+    return rows @ rows.mT
+
+
 def cell_scatter(block: Block, local: Local) -> Floats:
     """Each cell's variance about its mean and drift, in the first LAYERED columns."""
     scatter = local.scatter.take(block.ion, axis=0)
