@@ -70,16 +70,18 @@ def tree_speed() -> pd.DataFrame:
 
 
 def tree_scaling() -> pd.DataFrame:
-    """The same span, for a simulated study of 50,000 ions and 1,000 runs."""
+    """The same span, for simulated studies of 1,000 runs."""
+    return pd.DataFrame([tree_cost(ions, 1_000) for ions in (5_000, 50_000)])
+
+
+def tree_cost(ions: int, runs: int) -> dict[str, float]:
     folder = OUT / "scaling"
-    ions, files = write_simulated(folder, 50_000, 1_000), (folder / "ions.tsv", folder / "samples.tsv")
+    ions, files = write_simulated(folder, ions, runs), (folder / "ions.tsv", folder / "samples.tsv")
     run_ionweave(*files, folder / "out", "scores")
     cost = run_ionweave(*files, folder / "out", "metaproteins", afresh=False)
     rhat = load(record(folder / "out", "metaproteins", "convergence.h5"), Convergence).rhat
     jobs = len(list((folder / "out" / "logs" / "sample_metaproteins").iterdir()))
-    return pd.DataFrame(
-        [{"ions": ions, **cost._asdict(), "jobs": jobs, "unconverged": np.mean(rhat >= 1.05)}]
-    )
+    return {"ions": ions, **cost._asdict(), "jobs": jobs, "unconverged": np.mean(rhat >= 1.05)}
 
 
 def _pair(first: float, second: float) -> dict[str, float]:

@@ -24,6 +24,7 @@ comparisons:
     across: measures
     rising: true
     needs: *converged
+    cause: Before their first large peaks, groups of warps fit in several ways, and seldom change between them.
 published:
   a=1: {}
   a=100: {}

@@ -19,9 +19,9 @@ IN_B = np.arange(12) % 2
 
 
 def splits_of(table):
-    graph, batch = build_graph(table), np.zeros(12, np.int64)
+    graph, batch = build_graph(table), np.zeros(len(table.runs), np.int64)
     fit = fit_unique(table, batch, graph, calibrate(table.intensity, batch, graph, stream(0)))
-    return find_splits(fit, 12), graph.proteins
+    return find_splits(fit, len(batch)), graph.proteins
 
 
 def called(splits, labels):
@@ -64,3 +64,12 @@ def test_a_peptide_is_placed_in_the_leading_protein_or_else_in_a_named_one():
     sequences = {"sp|P1|A_HUMAN": "MKPEPTLDEKAAR", "P2": "GGGGWWK"}
     peptides = [["PEPT(Phospho)IDEK", "WWK", "CCCK"]]
     assert locate_peptides(["P1;P2"], peptides, sequences) == [["3-10", "P2:5-7", ""]]
+
+
+def test_what_moves_peptides_of_many_proteins_is_no_proteoform_although_it_follows_the_design():
+    rng, in_b = stream(2), np.arange(40) % 2
+    table, digestion = ions_of(np.zeros((120, 40)), rng, ions=6), rng.standard_normal(40) + 1.5 * in_b
+    intensity = table.intensity + np.outer(rng.normal(0, 0.3, 720), digestion)
+    intensity[3] += in_b
+    found = called(splits_of(replace(table, intensity=intensity)), in_b)
+    assert found["P0000"][0] == ["ion3"] and len(found) <= 4

@@ -45,9 +45,9 @@ def find_factors(residuals: Floats, matrix: Floats, run_variance: Floats, sample
 
 
 def adjust_for_factors(
-    without: Fit, fit: Fit, factors: Floats, well_seen: NDArray[np.bool_], terms: list[Floats]
+    without: Fit, fit: Fit, factors: Floats, well_seen: NDArray[np.bool_], terms: list[Floats], whole: bool
 ) -> Fit:
-    """`fit` has the loadings after its coefficients. A term is given by its weights."""
+    """`fit` has the loadings after its coefficients. A term is given by its weights. `whole` leaves no real part."""
     size, spread = without.coefficients.shape[1], factors.var(axis=0)
     effect, loadings = np.hsplit(fit.coefficients, [size])
     variance = np.diagonal(fit.covariance + UNKNOWN_VARIANCE * fit.unknown, axis1=1, axis2=2)
@@ -62,7 +62,7 @@ def adjust_for_factors(
     for weights in terms:
         turned = weights @ imbalance
         squares = turned * np.linalg.solve(weights @ chance @ weights.T, turned) / spread
-        real[weights.any(axis=0)] = _real_share(squares.sum(), turned.size)
+        real[weights.any(axis=0)] = 0 if whole else _real_share(squares.sum(), turned.size)
 
     taken_out = np.hstack([np.eye(size), (real - 1) * imbalance])
     doubt = ((loadings**2 + variance[:, size:]) @ spread)[:, None, None] * chance * np.sqrt(real * real.T)

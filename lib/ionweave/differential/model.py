@@ -32,11 +32,12 @@ PRIOR_FEATURES = 20.0  # that hold a run's variance where it was
 
 @dataclass(frozen=True)
 class Settings:
-    """All but `recentre` are keys of the config."""
+    """All but `recentre` and `factors_are_nuisance` are keys of the config."""
 
     min_change: float = 0.1
     recentre: bool = True  # whether most features can be taken as unchanged, as run scaling takes them
     shared_variation: bool = True
+    factors_are_nuisance: bool = False  # whether they go whole, and not only as far as chance dealt them
     run_weights: bool = True
     trend: bool = True
 
@@ -97,7 +98,9 @@ def fit_model(features: Features, design: Design, settings: Settings) -> Model:
     )
     if factors.size:
         blocks = [each.weights[:, columns] for each in design.terms()]
-        fit = adjust_for_factors(fit, fit_with(run_variance, factors), factors, well_seen, blocks)
+        fit = adjust_for_factors(
+            fit, fit_with(run_variance, factors), factors, well_seen, blocks, settings.factors_are_nuisance
+        )
     if settings.recentre:
         fit = recentre(fit, [each.weights[:, columns] for each in design.terms()])
 

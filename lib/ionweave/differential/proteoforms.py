@@ -6,6 +6,7 @@ p-value of the split that the runs suggest. The q-values are Benjamini and Hochb
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,16 +14,18 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.results.responses import Proteoforms, Splits
 from ionweave.data.significance import q_values
 from ionweave.differential.design.build import Design
-from ionweave.differential.screen import screen
+from ionweave.differential.screen import PLAIN, screen
 
 # The share of the runs. In fewer, a peptide with two states too often follows the design by chance.
 WELL_SEEN = 0.75
+# What moves peptides apart in many proteins at once, as digestion and storage do, is no proteoform.
+SETTINGS = replace(PLAIN, shared_variation=True, factors_are_nuisance=True)
 JOINS = 0.05  # the q-value within a protein at which a further single peptide is listed beside the surest
 
 
 def find_proteoforms(splits: Splits, proteins: Sequence[str], design: Design) -> Proteoforms:
     well_seen = np.isfinite(splits.gap[:, design.runs]).mean(axis=1) >= WELL_SEEN
-    tests = screen(np.where(well_seen[:, None], splits.gap, np.nan), design)
+    tests = screen(np.where(well_seen[:, None], splits.gap, np.nan), design, SETTINGS)
     held, first = np.unique(splits.protein, return_index=True)
     of_protein = np.split(np.arange(len(splits.protein)), first)[1:]
     p_value, estimate = np.full((2, len(tests.questions), len(held)), np.nan)

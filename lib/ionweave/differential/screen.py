@@ -11,7 +11,7 @@ from ionweave.differential.model import Settings, fit_model
 PLAIN = Settings(recentre=False, shared_variation=False, run_weights=False, trend=False)
 
 
-def screen(values: Floats, design: Design) -> Tests:
+def screen(values: Floats, design: Design, settings: Settings = PLAIN) -> Tests:
     """`values` is features × the sheet's runs, with NaN for gaps. A term that repeats a pair is left out."""
     weights = {
         f"{design.conditions[a]} vs {design.conditions[b]}": design.means[[a]] - design.means[[b]]
@@ -25,7 +25,7 @@ def screen(values: Floats, design: Design) -> Tests:
     found = np.full((3, len(weights), len(values)), np.nan)
     if np.isfinite(values[:, design.runs]).any():
         model = fit_model(
-            plain_features([""] * len(values), values, 0 * values, np.isfinite(values)), design, PLAIN
+            plain_features([""] * len(values), values, 0 * values, np.isfinite(values)), design, settings
         )
         for number, rows in enumerate(weights.values()):
             test = model.test(rows)

@@ -31,13 +31,13 @@ def spike_in_profiles(names: Sequence[str], profile: Floats, truth: Floats, grou
         return address(figure)
 
 
-def transferred_roc(roc: Roc, classes: list[str], probability: Floats, label: Integers) -> str:
+def transferred_roc(roc: Roc, probability: Floats, label: Integers) -> str:
     """The predictor of Lucas et al. (2012) at home, beside random outcomes, and in the other laboratory."""
     hits = np.append(0, label[np.argsort(-probability, kind="stable")] == 1)
     rates = np.cumsum(np.append(0, 1 - hits[1:])) / np.sum(label == 0), np.cumsum(hits) / np.sum(label == 1)
     with drawing(8, 3.7) as figure:
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
-        draw_roc(left, roc, classes)
+        draw_roc(left, roc, ["controls", "cases"])
         right.plot([0, 1], [0, 1], color=GREY, lw=0.8, ls=":")
         right.plot(*rates, color=INK, lw=1.8)
         left.set_title("Cross-validated")
@@ -51,7 +51,7 @@ def confounding(replicates: Replicates) -> str:
     for case in replicates[0]:
         name, overlap = case.split("-")
         sets.setdefault(name, []).append((float(overlap), case))
-    with drawing(1 + 3.8 * len(sets), 3.4) as figure:
+    with drawing(2 + 3.8 * len(sets), 3.4) as figure:
         for axes, (name, cases) in zip(
             figure.subplots(1, len(sets), squeeze=False)[0], sets.items(), strict=True
         ):
@@ -60,7 +60,7 @@ def confounding(replicates: Replicates) -> str:
                 shares = [np.mean([each[case][measure] for each in replicates]) for case in ordered]
                 axes.plot(overlaps, shares, marker=marker, color=colour, label=measure.capitalize())
             axes.set(title=name, xlabel="Overlap of condition and batch", ylabel="Share of the replicates")
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", frameon=False)
         return address(figure)
 
 

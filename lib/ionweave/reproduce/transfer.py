@@ -61,6 +61,6 @@ def transfer(case: str, rng: Generator) -> Trial:
         if case == "same-samples":
             at_home = apply_model(model, old.study, cover(model, old.study)).probability[REMEASURED]
             measured["correlation between the laboratories"] = np.corrcoef(at_home, probability)[0, 1]
-        return Outcome(measured, partial(transferred_roc, found.roc, found.classes, probability, new.label))
+        return Outcome(measured, partial(transferred_roc, found.roc, probability, new.label))
 
     return Trial(judge)
