@@ -47,7 +47,7 @@ def prediction_accuracy() -> pd.DataFrame:
 
 
 def prediction_features() -> pd.DataFrame:
-    """Proteins against metaproteins: AUCs on the whole cohort, and in other batches as in `prediction_transfer`."""
+    """Proteins against metaproteins: AUCs on the whole cohort, and in batches that were left out."""
     study, rows = _cohort(), {}
     batch, condition = study.sheet.batches(), np.array(study.sheet.column("condition"))
     for features in ("proteins", "metaproteins"):

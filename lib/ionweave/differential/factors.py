@@ -47,7 +47,10 @@ def find_factors(residuals: Floats, matrix: Floats, run_variance: Floats, sample
 def adjust_for_factors(
     without: Fit, fit: Fit, factors: Floats, well_seen: NDArray[np.bool_], terms: list[Floats], whole: bool
 ) -> Fit:
-    """`fit` has the loadings after its coefficients. A term is given by its weights. `whole` leaves no real part."""
+    """`fit` has the loadings after its coefficients. A term is given by its weights.
+
+    With `whole`, none of the imbalance is taken as real.
+    """
     size, spread = without.coefficients.shape[1], factors.var(axis=0)
     effect, loadings = np.hsplit(fit.coefficients, [size])
     variance = np.diagonal(fit.covariance + UNKNOWN_VARIANCE * fit.unknown, axis1=1, axis2=2)

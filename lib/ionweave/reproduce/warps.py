@@ -38,7 +38,7 @@ def read_given_curves(path: Path) -> tuple[dict[str, Curve], list[str]]:
 
 
 def given_warps(curves: Mapping[str, Curve], smoothed_end: float, case: str, rng: Generator) -> Trial:
-    """The paper smooths away the undulations at its curves' right-hand ends. The default needs no such help."""
+    """The paper smooths away the undulations at its curves' right-hand ends. The default does not."""
     if case != "default":
         curves = {name: smooth_end(curve, smoothed_end) for name, curve in curves.items()}
     return compare_priors(curves, None, case, rng)
