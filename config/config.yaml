@@ -16,12 +16,14 @@ input:
   level: auto           # what a row is: ion or protein; auto goes by the table's columns
   columns: null         # for any other table: which column holds what, as in {ion: Peptide, run: File}
   q_value: 0.01         # for tables that carry q-values; 1 keeps every row
+  q_cuts: null          # limits for single columns, as in {Global.PG.Q.Value: 0.05}
+  filled_values: drop   # or keep: a floor or a constant that seems to stand for missing values
   scale: auto           # linear, log2 or log10; auto reads linear and stops if the values look like logs
   encoding: auto        # or a name such as cp1252
   decimal: auto         # "." or ","
   contaminants: drop    # or keep
   decoy_tags: [REV__, rev_, decoy_, DECOY_, XXX_]  # prefixes of decoys' accessions
-  contaminant_tags: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]  # and of contaminants'
+  contaminant_tags: [CON__, CONTAMINANT_, Contaminant_, contam_, cRAP, Cont_]  # and of contaminants'
 
 features:               # for mzML files
   preset: auto          # peptides or metabolites; auto goes by the identifications, or else by the charges

@@ -58,7 +58,8 @@ def once(count):
 
 
 def passes(row):
-    return all(float(row.get(name, 0)) <= 0.01 for name in ("Q.Value", "Global.Q.Value", "Global.PG.Q.Value"))
+    names = ("Q.Value", "Global.Q.Value", "Global.PG.Q.Value", "Lib.Q.Value", "Lib.PG.Q.Value")
+    return all(float(row.get(name, 0)) <= 0.01 for name in names)
 
 
 def is_quantified(row):
@@ -162,7 +163,11 @@ def test_runs_ions_and_summed_intensity_match_an_independent_count(options, name
     totals = [
         sum(value for _, other, value in values if other == run) for run in {run for _, run, _ in given}
     ]
-    assert sorted(np.nansum(2**table.intensity, axis=0)) == pytest.approx(sorted(totals), rel=1e-10)
+    found = sorted(np.nansum(2**table.intensity, axis=0))
+    if "skyline" in name:  # some of its runs lack an isotope, which is made up for
+        assert all(1 - 1e-10 < ours / plain < 1.02 for ours, plain in zip(found, sorted(totals), strict=True))
+    else:
+        assert found == pytest.approx(sorted(totals), rel=1e-10)
 
 
 @pytest.mark.parametrize(

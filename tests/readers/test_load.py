@@ -49,7 +49,7 @@ def test_a_peptide_listed_once_per_protein_is_one_observation(load):
 
 
 def test_true_repeats_are_summed(load):
-    study = load("ion,score,charge,rt,a,b\nx,5,2,9,100,\nx,7,3,9,28,64\n")
+    study = load("ion,score,charge,rt,a,b\nx,5,2,9,100,50\nx,7,3,9,28,14\n")
     table = study.table
     assert_allclose(table.intensity, [[7, 6]])
     assert_equal([table.score, table.charge, table.rt], [[7], [np.nan], [9]])
@@ -99,7 +99,6 @@ def test_logs_are_noticed_and_read_when_declared(load, refusal):
     [
         ("ion,a,b\nx,100,-5\n", 'line 2, column "b": -5 is negative'),
         ("ion,a,b\nx,100,Inf\n", 'line 2, column "b": inf is not an intensity'),
-        ("ion,mz,a,b\nx,inf,100,100\n", 'column "mz": the value is infinite'),
         ("ion,a,b\n,100,100\n", 'line 2: the "ion" cell is empty'),
         ("ion,a,b\nx,100,100\nTotal,100,100\n", 'line 3: "Total" looks like a summary'),
         ("ion,a,b\nx,0,NA\n", "no value in any selected run: 1 row"),
@@ -137,9 +136,11 @@ def test_a_long_table_has_runs_to_leave_out_and_a_wide_one_columns(load):
     assert "Left out 1 column" in load(wide).warnings[0] and "Left out 1 run" in load(long).warnings[0]
 
 
-def test_an_impossible_mass_is_refused(refusal):
+def test_an_impossible_mass_is_left_out(load):
     for table in wide_and_long([("x,P1,1e305", 600)]):
-        assert 'line 2, column "mz": 1e+305 is too large for an m/z' in refusal(table)
+        study = load(table)
+        assert 'line 2, column "mz": 1e+305 is too large' in str(study.warnings)
+        assert np.isnan(study.table.mz).all()
 
 
 def test_an_accession_has_the_genes_that_all_its_rows_name_unless_the_fasta_file_says(load):

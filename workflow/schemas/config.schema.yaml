@@ -63,6 +63,18 @@ properties:
         - {type: 'null'}
         default: null
       q_value: {description: for tables that carry q-values; 1 keeps every row, type: number, minimum: 0, maximum: 1, default: 0.01}
+      q_cuts:
+        description: 'limits for single columns, as in {Global.PG.Q.Value: 0.05}'
+        title: 'null or a mapping from column names to limits from 0 to 1, such as {Lib.Q.Value: 1}'
+        anyOf:
+        - type: object
+          additionalProperties: {type: number, minimum: 0, maximum: 1}
+        - {type: 'null'}
+        default: null
+      filled_values:
+        description: 'or keep: a floor or a constant that seems to stand for missing values'
+        enum: [drop, keep]
+        default: drop
       scale:
         description: linear, log2 or log10; auto reads linear and stops if the values look like logs
         enum: [auto, linear, log10, log2]
@@ -88,7 +100,7 @@ properties:
         title: a list of prefixes, such as [CON__, Cont_]
         type: array
         items: {title: a prefix such as CON__, type: string, minLength: 1}
-        default: [CON__, CONTAMINANT_, contam_, cRAP-, cRAP_, Cont_]
+        default: [CON__, CONTAMINANT_, Contaminant_, contam_, cRAP, Cont_]
   features:
     description: for mzML files
     type: object

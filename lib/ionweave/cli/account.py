@@ -20,7 +20,12 @@ def describe_table(study: Study) -> list[str]:
     )
     lines = [
         f"Read {counted(study.rows_read, 'row')} ({study.format}).",
-        *(f"  {count:,} dropped: {reason}" for reason, count in study.dropped.items() if count),
+        *(
+            f"  {count:,} dropped: {reason}"
+            + (f" ({study.causes[reason]})" if reason in study.causes else "")
+            for reason, count in study.dropped.items()
+            if count
+        ),
         f"Kept {kept} in {counted(len(table.runs), 'run')}.",
     ]
     if study.observable:
@@ -57,7 +62,11 @@ def describe_plan(design: Design | None, plan: Plan) -> list[str]:
         samples = counted(design.unit.max() + 1, "biological sample")
         asked = [each for each in design.questions if len(each.weights)]
         terms = (f"{each.name} ({each.meaning or f'{len(each.weights)} df'})" for each in asked)
-        lines += [f"Design: {design.formula}, on {samples}.", f"Terms: {listing(terms, 10)}."]
+        lines += [
+            f"Design: {design.formula}, on {samples}.",
+            design.in_words(),
+            f"Terms: {listing(terms, 10)}.",
+        ]
         lines += [f"Contrasts: {listing(pairs, 10)}."] * bool(design.contrasts)
     if not plan.peptides:
         lines.append(

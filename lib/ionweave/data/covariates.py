@@ -11,7 +11,20 @@ from ionweave.data.samples import codes, indicators
 
 LABEL_COLUMNS = ("batch", "fraction", "replicate_of")  # categories, even when written as numbers
 _NUMBER = re.compile(r"[+-]?([0-9]{1,50}\.?[0-9]*|\.[0-9]+)([eE][+-]?0?[0-9]{1,2})?")
-_IDENTIFIER = re.compile(r"(?i:(^|[\W_])(id|identifier|barcode|index|replicate|rep)$)|[a-z]I[Dd]$")
+BIOLOGICAL_REPLICATE = re.compile("bio(logical)?rep(licates?)?")  # of a header's letters
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|#")
+_IDENTIFIER = re.compile(
+    r"(.* )?(id|identifier|barcode|index)|"
+    r"((bio|tech)[a-z]* ?|.* )?"
+    r"(rep|replicate|sample|run|injection|subject|patient|participant|individual|donor|animal|mouse|rat)"
+    r"( ?(s|id|no|nr|num|number|name|code|#))?|no|nr|number|#"
+)
+IDENTIFIES = "it looks like an identifier"
+FEWEST_NUMBERED = 6  # samples. Fewer may well have a dose or a day each.
+
+
+def letters(header: str) -> str:
+    return "".join(filter(str.isalnum, header.casefold()))
 
 
 def is_numeric(name: str, cells: Sequence[str]) -> bool:
@@ -38,9 +51,21 @@ def unusable(name: str, cells: Sequence[str], runs: Sequence[str], unit: NDArray
         return "it is constant"
     if text := stray_text(name, cells):
         return f"it mixes numbers with text ({listing(text, 3)})"
-    if _IDENTIFIER.search(name) if is_numeric(name, cells) else len(set(cells)) > unit.max():
-        return "it looks like an identifier"
-    return None
+    return IDENTIFIES if identifies(name, cells, int(unit.max()) + 1) else None
+
+
+def is_identifier_name(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(" ".join(_WORD.findall(name)).lower()))
+
+
+def identifies(name: str, cells: Sequence[str], samples: int) -> bool:
+    """By its name, or because it labels or numbers the samples one by one."""
+    if is_identifier_name(name):
+        return True
+    if not is_numeric(name, cells):
+        return len(set(cells)) >= samples
+    numbers = np.unique([float(cell) for cell in cells])
+    return name != "time" and len(numbers) >= max(samples, FEWEST_NUMBERED) and set(np.diff(numbers)) == {1}
 
 
 def covariate_columns(name: str, cells: Sequence[str]) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """The ion table: the one type that crosses from the readers to every model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,15 @@ class IonTable:
     standard_error: NDArray[np.float64] | None = None  # of each cell, where its source gives one
     # The variance of what drift correction leaves alike in the ions of a protein; NaN in a missing cell.
     shared_variance: NDArray[np.float32] | None = None
+
+
+def select_ions(table: IonTable, rows: NDArray[np.int64]) -> IonTable:
+    selected: dict[str, Any] = {
+        name: [each[row] for row in rows] if isinstance(each, list) else each[rows]
+        for name, each in vars(table).items()
+        if name != "runs" and each is not None
+    }
+    return replace(table, **selected)
 
 
 def row_means(values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -29,6 +29,7 @@ class Study:
         default_factory=list
     )  # the sheet's columns that the table gives too, and that vary in it
     reviewed: dict[str, bool] = field(default_factory=dict)  # by accession, where a FASTA header says
+    causes: dict[str, str] = field(default_factory=dict)  # by reason for dropping: the columns that decided
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""

@@ -31,6 +31,7 @@ class Workspace:
     plan: Plan
     sheet: SampleSheet
     places: dict[str, str]  # each sample's line in the sheet's file; empty if the table implies the sheet
+    other_names: list[dict[str, str]]  # by sample: what else the table may call it
     sheet_warnings: list[str]
     inputs: dict[str, Stamp]  # by the config's key, with checksums
     raw: list[RawRun]
@@ -121,7 +122,8 @@ class Workspace:
         raw: object = self.raw_keys if "mzml" in stage.files else None
         if stage.name == "scan" and self.raw:
             raw = self.raw_stamps[self.typical_raw_run()] if self.preset() == "auto" else self.preset()
-        return [self._settings(stage), asdict(stage.sheet(self.sheet, self.config)), files, raw]
+        names = self.other_names * ("ions" in stage.files)
+        return [self._settings(stage), asdict(stage.sheet(self.sheet, self.config)), files, raw, names]
 
     def _settings(self, stage: Stage) -> dict[str, Any]:
         if "*" in stage.settings:
@@ -146,6 +148,7 @@ class Workspace:
                 "config": self._settings(stage) | {key: self.config.get(key) for key in stage.files},
                 "sheet": asdict(stage.sheet(self.sheet, self.config)),
                 "places": self.places,
+                "other_names": self.other_names,
                 "sheet_warnings": self.sheet_warnings,
                 # The sheet was read as the run began, and is not opened again.
                 "inputs": [
@@ -183,6 +186,7 @@ def make_workspace(
         plan,
         sheet,
         dict(places),
+        getattr(places, "other_names", []),
         warnings,
         inputs,
         list(raw),

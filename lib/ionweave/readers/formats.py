@@ -6,20 +6,26 @@ from dataclasses import replace
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing
 from ionweave.readers.engines import (
+    alphadia,
+    alphapept,
     diann,
+    flashlfq,
     fragpipe,
     maxquant_evidence,
     maxquant_peptides,
     msstats,
+    openswath,
+    peaks,
     plain,
     progenesis,
+    proline,
     protein_tables,
     proteome_discoverer,
     sage,
     spectronaut,
     triqler,
 )
-from ionweave.readers.layout import NAMING, Format, Head, holds
+from ionweave.readers.layout import NAMING, Format, Head, holds, matching
 from ionweave.readers.text.table import TextTable
 
 # The first that fits is taken, so a long format stands before a wide one with the same columns.
@@ -34,6 +40,14 @@ OF_IONS = (
     maxquant_peptides.FORMAT,
     proteome_discoverer.GROUPS,
     proteome_discoverer.PSMS,
+    proline.FORMAT,
+    peaks.FORMAT,
+    alphapept.FORMAT,
+    alphadia.REPORT,
+    alphadia.MATRIX,
+    flashlfq.PEAKS,
+    flashlfq.PEPTIDES,
+    openswath.FORMAT,
     msstats.FORMAT,
     triqler.FORMAT,
     fragpipe.FORMAT,
@@ -52,18 +66,18 @@ FORMATS = (
     *(replace(each, unless=(*ION_COLUMNS, *ENGINE_MARKS)) for each in (plain.LONG_PROTEINS, plain.PROTEINS)),
 )
 COLUMN_NAMES = frozenset(name for known in FORMATS for name in known.names())
-# Other files of the same tools: columns that mark one, what it is, and the file to use in its place.
+# Other files of the same tools: patterns of columns that mark one, what it is, and the file to use instead.
 NEIGHBOURS = (
-    (("Localization prob",), "MaxQuant's table of sites", "evidence.txt or peptides.txt"),
-    (("Intensity coverage",), "MaxQuant's table of spectra", "evidence.txt or peptides.txt"),
+    (("Localization.prob",), "MaxQuant's table of sites", "evidence.txt or peptides.txt"),
+    (("Intensity.coverage",), "MaxQuant's table of spectra", "evidence.txt or peptides.txt"),
     (("Spectrum", "Hyperscore"), "FragPipe's table of spectra", "combined_ion.tsv"),
     (("scannr", "hyperscore"), "Sage's table of spectra", "lfq.tsv"),
     (
-        ("Accession", "Coverage [%]"),
+        ("Accession", r"Coverage(?: \[%\]|\.{4}| in Percent)"),
         "Proteome Discoverer's table of proteins",
         "the peptide groups, or name the proteins and the runs in input.columns",
     ),
-    (("source name", "comment[data file]"), "an SDRF sample sheet", "it with --samples, and a table of ions"),
+    (("source.name", "comment.data.file."), "an SDRF sample sheet", "it with --samples, and a table of ions"),
 )
 
 
@@ -102,7 +116,7 @@ def detect_format(table: TextTable, candidates: Sequence[Format] = FORMATS) -> F
     nearest = max(marked or possible, key=lambda each: (_likeness(each, head), -len(_lacking(each, head))))
     place, lacking = f"{head.path}, line {head.header_line}", _lacking(nearest, head)
     for marks, kind, remedy in NEIGHBOURS:
-        if all(holds(head, name) for name in marks) and not holds(head, "Precursor.Id"):
+        if all(matching(head, f"({mark})") for mark in marks) and not holds(head, "Precursor.Id"):
             raise InputError(
                 f"{place}: this is {kind}, which is not read as a table of intensities. Give {remedy}."
             )

@@ -37,6 +37,8 @@ class RunColumns:
     doubtful: Sequence[int] = ()  # those that seem to be no runs, and are read only if a sheet names them
     times: Sequence[int] = ()  # columns of retention times in seconds, whose mean is the ion's
     q_values: Mapping[int, int] = field(default_factory=dict)  # intensity column -> its q-values' column
+    q_name: str = ""  # of those columns
+    imputed: Mapping[int, int] = field(default_factory=dict)  # intensity column -> its flags' column
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Exclusion:
     when: bool | tuple[str, ...]  # the state of a flag, or words in lower case
     reason: str
     below: float = 2  # it holds only while input.q_value is lower
+    unless: bool = False  # the words are those of the rows that count
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,9 @@ class Format:
 
     `columns` maps a field to the names that its column may have, best first. The fields are:
 
-    - of an ion: ion (its whole name), or sequence, modifications, charge, fragment and product_charge, or
-      else feature; peptide, proteins, more_proteins and more_genes; the flags decoy and contaminant;
+    - of an ion: ion (its whole name), or sequence, modifications, sites, charge, fragment and product_charge,
+      or else feature; voltage, of FAIMS; peptide, proteins, more_proteins and more_genes; the flags decoy and
+      contaminant;
     - genes and description, of the accessions in the field described, or if the format has none, in proteins;
     - mark, a column that is not read but tells the format from others;
     - numbers: score or error_probability, mz, rt (seconds) or rt_minutes;
@@ -72,10 +76,13 @@ class Format:
     level: str = "ion"  # or "protein", if a row is a protein group, named by its proteins or else its ion
     unless: tuple[str, ...] = ()  # columns that show a table to be in another format
     q_values: tuple[str, ...] = ()  # a row has to pass in each of these columns that the table has
+    lenient: Mapping[str, float] = field(default_factory=dict)  # more of them, with limits above the usual
     exclusions: tuple[Exclusion, ...] = ()
+    channels: str = ""  # the pattern of columns that hold intensities only in a labelled experiment
     ion_parts: tuple[str, ...] = ()  # columns that complete the name in the field ion
     addends: tuple[str, ...] = ()  # columns that tell apart the rows whose sum is an ion's intensity
     sums_repeats: bool = False  # the addends cannot be told apart, so repeats that differ are no surprise
+    keeps_largest: bool = False  # repeats are rival peaks, and not parts
     normalised: tuple[str, ...] = ()  # intensity columns that are not raw
     partial: tuple[str, ...] = ()  # protein columns that leave out some of a peptide's proteins
     titled: bool = False  # the lines above the header belong to it
@@ -101,7 +108,7 @@ class Format:
     def names(self) -> set[str]:
         """Every column name that it knows but the description's, which a legend may have too."""
         telling = [names for field, names in self.columns.items() if field != "description"]
-        groups = [*telling, self.q_values, self.addends, self.ion_parts]
+        groups = [*telling, self.q_values, self.lenient, self.addends, self.ion_parts]
         return {name for names in (*groups, *(rule.names for rule in self.exclusions)) for name in names}
 
 

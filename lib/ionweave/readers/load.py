@@ -10,11 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, select_ions
 from ionweave.data.limits import RUNS
-from ionweave.data.names import counted, listing
+from ionweave.data.names import listing
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
+from ionweave.readers.checks.channels import check_channels
+from ionweave.readers.checks.filled import blank_filled
+from ionweave.readers.checks.gaps import check_gaps
+from ionweave.readers.checks.scale import check_scale
 from ionweave.readers.engines import plain
 from ionweave.readers.fasta import map_peptides, read_headers, unlisted_proteins
 from ionweave.readers.layout import Format, RunColumns
@@ -24,20 +28,20 @@ from ionweave.readers.rows.descriptions import header_descriptions, without_orga
 from ionweave.readers.rows.genes import header_genes, header_reviews
 from ionweave.readers.rows.long_assembly import assemble_long
 from ionweave.readers.rows.long_rows import read_long, read_long_runs
+from ionweave.readers.rows.names import date_warning
 from ionweave.readers.rows.protein_rows import as_protein_groups
+from ionweave.readers.rows.reasons import FILLED, HEAVY
 from ionweave.readers.rows.wide_rows import ANNOTATIONS, Rows, read_rows
 from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.readers.sheets.selection import Given, choose_runs
 from ionweave.readers.text.source import Source
-
-WEAK_SHARE = 0.25
 
 
 def load_study(
     ions: Path, samples: Path | None, options: Mapping[str, Any], fasta: str | Path | None = None
 ) -> Study:
     """Read the runs that the sheet names, or with no sheet every run. `options` is the config's `input`."""
-    given = read_sheet(samples, options["encoding"], options["decimal"]) if samples else None
+    given = _sheet_for(samples, ions, options) if samples else None
     study = read_table(ions, given, options, fasta)
     return with_sheet(study, study.sheet, given[2] if given else [])
 
@@ -75,12 +79,20 @@ def study_sheet(config: Mapping[str, Any]) -> Given:
     """A study's sheet, without its intensities. With no `samples`, it is the one that the table implies."""
     options = config["input"]
     if config["samples"]:
-        return read_sheet(Path(config["samples"]), options["encoding"], options["decimal"])
+        return _sheet_for(Path(config["samples"]), config["ions"], options)
     source, layout = open_ions(path := Path(config["ions"]), options)
     runs = _wide_runs(source, layout) if layout.find_runs else read_long_runs(source, layout, options)
     if layout.find_runs is plain.find_runs:
         runs = plain.without_notes(source.whole(), runs)
     return choose_runs(path, runs, None).sheet, {}, []
+
+
+def _sheet_for(samples: Path, ions: str | Path | None, options: Mapping[str, Any]) -> Given:
+    def columns() -> list[str]:
+        source, layout = open_ions(Path(ions), options) if ions else (None, None)
+        return _wide_runs(source, layout).names if source and layout and layout.find_runs else []
+
+    return read_sheet(samples, options["encoding"], options["decimal"], columns)
 
 
 def table_level(config: Mapping[str, Any]) -> str:
@@ -118,9 +130,8 @@ def _read_wide(
     del text
     pa.default_memory_pool().release_unused()
 
-    return replace(
-        _as_study(rows, sheet, layout.name, options, fasta, warnings), design_columns=design_columns
-    )
+    study = _as_study(rows, sheet, layout.name, options, fasta, warnings)
+    return _checked(replace(study, design_columns=design_columns), rows.path, runs, layout, options)
 
 
 def _read_long(
@@ -135,7 +146,8 @@ def _read_long(
 
     rows = as_protein_groups(long.rows, layout, options) if layout.level == "protein" else long.rows
     study = _as_study(rows, sheet, layout.name, options, fasta, warnings + source.head.warnings, assembled)
-    return replace(study, rows_read=long.rows_read, design_columns=design_columns)
+    study = replace(study, rows_read=long.rows_read, design_columns=design_columns)
+    return _checked(study, rows.path, long.runs, layout, options)
 
 
 def study_from_scans(
@@ -158,7 +170,8 @@ def study_from_scans(
     rows = Rows(
         samples, numbers, *names, table.intensity, annotations, unflagged, unflagged, table.standard_error
     )
-    return _as_study(rows, sheet, "ions linked across the mzML files", options, fasta, warnings)
+    study = _as_study(rows, sheet, "ions linked across the mzML files", options, fasta, warnings)
+    return replace(study, warnings=study.warnings + check_gaps(study.table, sheet, samples, study.level))
 
 
 def _as_study(
@@ -194,38 +207,31 @@ def _as_study(
         source,
         len(rows.ions),
         dropped,
-        warnings + merged + _gaps(table, sheet, rows.path, rows.level),
+        warnings + merged,
         observable,
         genes,
         descriptions,
         rows.level,
         reviewed=reviewed,
+        causes=dict(rows.causes),
     )
 
 
-def _gaps(table: IonTable, sheet: SampleSheet, path: Path, level: str) -> list[str]:
-    seen = np.isfinite(table.intensity)
-    usable = seen[:, ~sheet.blanks()].any(axis=1)
-    if not (usable & (np.array(table.proteins) != "") if any(table.proteins) else usable).any():
-        row = "protein" if level == "protein" else "ion of any protein"
-        raise InputError(
-            f"{path}: nothing to quantify, as no {row} has a value outside the blanks. "
-            "Check the table's proteins and the sheet's column \"role\"."
-        )
-    warnings = []
-    if 0 < (orphans := table.proteins.count("")) < len(table.ions):
+def _checked(study: Study, path: Path, runs: RunColumns, layout: Format, options: Mapping[str, Any]) -> Study:
+    """With the gaps that were filled opened again, and warnings about what the table seems to hold."""
+    table = study.table
+    warnings = check_channels(runs.names, table.ions, path, layout.by_hand)
+    if options["filled_values"] == "drop":
+        warnings += blank_filled(table, path)
+    dropped = dict(study.dropped)
+    if not (seen := np.isfinite(table.intensity).any(axis=1)).all():
+        table, dropped[FILLED] = select_ions(table, np.flatnonzero(seen)), int((~seen).sum())
+    if dropped.get(HEAVY):
         warnings.append(
-            f"{path.name}: no protein is given for {counted(orphans, 'ion')} of {len(table.ions):,}. "
-            "Such ions are kept, but count towards no protein."
+            f"{path.name}: the rows with a heavy label were dropped, and the light ones read as label-free."
         )
-    if empty := [table.runs[run] for run in np.flatnonzero(~seen.any(axis=0))]:
-        warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
-    count = seen.sum(axis=0)
-    weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
-    if weak.any():
-        warnings.append(
-            f"{path.name}: under {WEAK_SHARE:.0%} of the usual number of {level}s in "
-            f"{counted(weak.sum(), 'run')}: "
-            f"{listing(table.runs[run] for run in np.flatnonzero(weak))}. Their intervals will be wide."
-        )
-    return warnings
+    warnings += check_scale(table, study.sheet.blanks(), path, options["scale"])
+    warnings += date_warning(path, "proteins", table.proteins)
+    warnings += date_warning(path, "genes", (study.genes or {}).values())
+    warnings += check_gaps(table, study.sheet, path, study.level)
+    return replace(study, table=table, dropped=dropped, warnings=study.warnings + warnings)

@@ -12,7 +12,7 @@ def test_known_columns_are_lower_cased_and_cells_tidied(load):
 @pytest.mark.parametrize(
     ("sheet", "words"),
     [
-        ("run,condition\na,x\n", 'no "sample" column'),
+        ("tube,condition\na,x\n", 'no "sample" column'),
         ("sample,condition\n", "no runs"),
         ("sample,condition\n,x\n", 'line 2, column "sample": the cell is empty'),
         ("sample\na\nb\na\n", 'line 4, column "sample": "a" is also on line 2'),

@@ -96,7 +96,9 @@ def test_logs_are_judged_by_all_batches(load, refusal, small_batches):
     low = "ion,run,intensity\n" + "".join(f"i{k},a,20.5\n" for k in range(300))
     assert "input.scale=log2" in refusal(low, None)
     assert load(low, None, scale="log2").table.intensity.max() == 20.5
-    assert load(low + "x,a,1024\n", None).table.intensity.max() == 10
+    assert '"x" has 1024 in "a"' in refusal(low + "x,a,1024\n", None)
+    high = "".join(f"j{k},a,{1024 - k}\n" for k in range(300))
+    assert load(low + high, None, filled_values="keep").table.intensity.max() == 10
 
 
 def test_a_small_file_that_expands_without_end_is_refused(refusal, monkeypatch):

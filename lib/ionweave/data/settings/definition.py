@@ -39,6 +39,13 @@ class Input(Struct, frozen=True):
         must_be("null or a mapping from fields to column names, such as {ion: Peptide, run: File}"),
     ] = None
     q_value: Share = 0.01  # for tables that carry q-values; 1 keeps every row
+    # limits for single columns, as in {Global.PG.Q.Value: 0.05}
+    q_cuts: Annotated[
+        dict[str, Share] | None,
+        must_be("null or a mapping from column names to limits from 0 to 1, such as {Lib.Q.Value: 1}"),
+    ] = None
+    # or keep: a floor or a constant that seems to stand for missing values
+    filled_values: Literal["drop", "keep"] = "drop"
     # linear, log2 or log10; auto reads linear and stops if the values look like logs
     scale: Literal["auto", "linear", "log2", "log10"] = "auto"
     # or a name such as cp1252
@@ -54,7 +61,7 @@ class Input(Struct, frozen=True):
     contaminant_tags: Annotated[
         tuple[Annotated[NonEmpty, must_be("a prefix such as CON__")], ...],
         must_be("a list of prefixes, such as [CON__, Cont_]"),
-    ] = ("CON__", "CONTAMINANT_", "contam_", "cRAP-", "cRAP_", "Cont_")
+    ] = ("CON__", "CONTAMINANT_", "Contaminant_", "contam_", "cRAP", "Cont_")
 
 
 class Features(Struct, frozen=True):

@@ -47,6 +47,28 @@ class Design:
         """The formula's terms that can be tested."""
         return [each for each in self.questions[: len(self.formula.fixed)] if len(each.weights)]
 
+    def in_words(self) -> str:
+        runs, samples = counted(len(self.runs), "run"), counted(self.unit.max() + 1, "biological sample")
+        sizes = [
+            f"{name}: {len(set(self.unit[self.condition == at])):,}"
+            for at, name in enumerate(self.conditions)
+        ]
+        text = f"The tests count {runs} as {samples}{f' ({listing(sizes, 10)})' if sizes else ''}."
+        if "sample" in self.random:
+            text += " A sample's runs are technical replicates or fractions, and count once."
+        fixed = {term: write_term(term) for term in self.formula.fixed}
+        others = [name for term, name in fixed.items() if term != CONDITION]
+        if CONDITION in fixed:
+            adjustment = f"adjustment for {listing(others, 10)}" if others else "no adjustment"
+            text += f" Conditions are compared with {adjustment}."
+        elif len(others) > 1:
+            text += f" Each of {listing(others, 10)} is adjusted for the others."
+        else:
+            text += f" {others[0]} is tested with no adjustment."
+        if grouping := list(map(write_term, self.formula.random)):
+            text += f" Samples of one {' or '.join(grouping)} share a random effect."
+        return text
+
 
 def configured_design(sheet: SampleSheet, config: Mapping[str, Any]) -> tuple[Design | None, list[str]]:
     asked, batch_means = config["differential"], config["proteins"]["batch_means"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.covariates import stray_text, unusable
+from ionweave.data.covariates import BIOLOGICAL_REPLICATE, IDENTIFIES, letters, stray_text, unusable
 from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing, natural_key
 from ionweave.data.samples import KNOWN_COLUMNS, codes
@@ -129,6 +129,7 @@ def _with_usable_covariates(
 ) -> Terms:
     """Add time and the sheet's own columns, each unless it costs a contrast."""
     own = sorted((name for name in sheet.columns if name not in KNOWN_COLUMNS), key=natural_key)
+    own = [name for name in own if not BIOLOGICAL_REPLICATE.fullmatch(letters(name))]  # the reader took it
     before = model.lost(pairs)
     for name in ["time", *own] if "time" in sheet.columns else own:
         if not (reason := unusable(name, sheet.columns[name], sheet.runs, unit)):
@@ -144,6 +145,11 @@ def _with_usable_covariates(
                 reason = "it adds nothing to the terms before it"
             else:
                 model = wider
+        if reason == IDENTIFIES and len(set(sheet.columns[name])) <= unit.max():
+            reason += (
+                '. If runs with one value are one sample, call it "replicate_of"; if they are one '
+                'individual, "subject". To adjust for it, name it in differential.formula'
+            )
         if reason:
             warnings.append(f"{_left_out((name,))} {reason}.")
     return model

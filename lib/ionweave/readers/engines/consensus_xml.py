@@ -14,7 +14,7 @@ from ionweave.data.limits import WHOLE_BYTES, check_table
 from ionweave.data.names import counted
 from ionweave.data.sequences import bare_sequence
 from ionweave.readers.layout import Format, RunColumns
-from ionweave.readers.sheets.own_sheet import grouped_files
+from ionweave.readers.sheets.replicates import grouped_files
 from ionweave.readers.text.source import text_cells
 from ionweave.readers.text.table import TextTable
 from ionweave.readers.text.unpacking import read_blocks

@@ -27,7 +27,9 @@ REPORTED = {
     "mz": ("Precursor.Mz",),
     "rt_minutes": ("RT",),
 }
-Q_VALUES = ("Q.Value", "Global.Q.Value", "Global.PG.Q.Value")  # the cuts that DIA-NN makes for its matrices
+# With match-between-runs the second pass searches only what the first found, so the global q-values are too
+# small. The library's are then the first pass's, and otherwise 0 or those of the user's library.
+Q_VALUES = ("Q.Value", "Global.Q.Value", "Global.PG.Q.Value", "Lib.Q.Value", "Lib.PG.Q.Value")
 BESIDE_THE_RUNS = (
     *(name for names in PRECURSOR.values() for name in names),
     "Protein.Names", "Proteotypic", "Modified.Sequence",

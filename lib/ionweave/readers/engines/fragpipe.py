@@ -10,6 +10,7 @@ COLUMNS = {
     "sequence": ("Modified Sequence", "Peptide Sequence", "Sequence"),
     "peptide": ("Peptide Sequence", "Sequence"),
     "charge": ("Charge",),
+    "voltage": ("Compensation Voltage",),
     "proteins": ("Protein",),
     "more_proteins": ("Mapped Proteins",),
     "genes": ("Gene",),

@@ -2,7 +2,7 @@
 
 from ionweave.readers.engines import maxquant_peptides
 from ionweave.readers.layout import Format
-from ionweave.readers.sheets.own_sheet import grouped_files
+from ionweave.readers.sheets.replicates import grouped_files
 
 COLUMNS = {
     "run": ("Raw file",),
@@ -25,6 +25,7 @@ FORMAT = Format(
     ("run", "ion", "charge", "proteins", "intensity"),
     key="maxquant_evidence",
     q_values=("Q-value",),  # of MaxDIA
+    channels=r"intensity[ ._]H",
     partial=COLUMNS["proteins"][1:],
     describe=maxquant_peptides.FORMAT.describe,
     adapt=maxquant_peptides.refuse_labels,

@@ -23,8 +23,9 @@ def find_runs(table: TextTable) -> RunColumns:
 
 
 def refuse_labels(layout: Format, table: TextTable) -> Format:
-    if {"L", "H"} <= set(matching(table, RAW).values()) and holds(table, "Ratio H/L"):
-        raise labelled(table, "Ratio H/L", "SILAC")
+    if {"L", "H"} <= set(matching(table, RAW).values()):  # which may be two experiments
+        for name in (name for name in ("Ratio H/L", "Labeling State") if holds(table, name)):
+            raise labelled(table, name, "SILAC")
     if reporters := matching(table, r"(reporter[ ._]intensity.*)"):
         raise labelled(table, next(iter(reporters.values())), "TMT or iTRAQ")
     return layout

@@ -1,12 +1,11 @@
 """The input of MSstats, as quantms, OpenMS, FragPipe, Skyline and MSstats' own converters write it."""
 
-from collections import defaultdict
 from dataclasses import replace
 
-from ionweave.data.names import listing
-from ionweave.readers.layout import Columns, Exclusion, Format, holds, labelled, locate_all
+from ionweave.readers.engines.spectronaut import LEFT_OUT
+from ionweave.readers.layout import Exclusion, Format, holds, labelled, locate_all
 from ionweave.readers.rows.reasons import DECOY, HEAVY
-from ionweave.readers.sheets.own_sheet import grouped_files
+from ionweave.readers.sheets.replicates import grouped_replicates
 from ionweave.readers.text.table import TextTable
 
 
@@ -23,6 +22,7 @@ COLUMNS = {
     "fraction": ("Fraction",),
     "sequence": _spelt("Peptide Modified Sequence", "Modified Sequence", "Peptide Sequence"),
     "charge": _spelt("Precursor Charge"),
+    "voltage": _spelt("Compensation Voltage"),
     "fragment": _spelt("Fragment Ion"),
     "product_charge": _spelt("Product Charge"),
     "proteins": _spelt("Protein Name"),
@@ -34,27 +34,9 @@ EXCLUSIONS = (
     Exclusion(COLUMNS["proteins"], ("decoys",), DECOY),
     Exclusion(_spelt("Isotope Label Type"), ("h", "heavy", "m", "medium"), HEAVY),
     Exclusion(("Truncated",), True, "truncated peak"),
+    Exclusion(("Quantitative",), False, LEFT_OUT.reason),
+    LEFT_OUT,
 )
-
-
-def _design(given: Columns) -> tuple[Columns, list[str]]:
-    """A BioReplicate is one sample within a condition, and one subject across conditions."""
-    design = {name: cells for name, cells in given.items() if name not in ("subject", "fraction")}
-    if "subject" not in given:
-        return given, []
-    pairs = list(zip(given.get("condition", [""] * len(given["subject"])), given["subject"], strict=True))
-    samples = [subject and f"{condition}: {subject}".removeprefix(": ") for condition, subject in pairs]
-    files, warnings = grouped_files(given | {"replicate_of": samples})
-    conditions = defaultdict(set)
-    for condition, subject in pairs:
-        conditions[subject].add(condition)
-    if reused := sorted(subject for subject in conditions if subject and len(conditions[subject]) > 1):
-        design["subject"] = given["subject"]
-        warnings.append(
-            f"BioReplicate {listing(reused, 3)} is in several conditions, which means repeated measures of "
-            "one subject. If the numbers only count within each condition, give a sample sheet."
-        )
-    return design | files, warnings
 
 
 def _adapt(layout: Format, table: TextTable) -> Format:
@@ -71,9 +53,9 @@ FORMAT = Format(
     COLUMNS,
     ("run", "ion", "proteins", "intensity"),
     key="msstats",
-    q_values=(*_spelt("Detection Q Value"), "annotation_QValue", "Qvalue"),
+    q_values=(*_spelt("Detection Q Value"), "annotation_QValue", "Qvalue", "EG.Qvalue", "PG.Qvalue"),
     exclusions=EXCLUSIONS,
     addends=COLUMNS["fragment"],
     adapt=_adapt,
-    design=_design,
+    design=grouped_replicates,
 )

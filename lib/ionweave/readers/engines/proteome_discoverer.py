@@ -24,6 +24,7 @@ OF_PSMS = {
     "run": ("Spectrum File", "File ID"),
     "alias": ("File ID",),
     "charge": ("Charge",),
+    "voltage": ("Comp. Voltage [V]", "Comp Voltage in V", "Compensation Voltage"),
     # The column Intensity is the precursor's height in one scan.
     "intensity": ("Precursor Abundance", "Precursor Area"),
     "error_probability": ("Percolator PEP", "PEP"),
@@ -37,6 +38,7 @@ EXCLUSIONS = (
     Exclusion(CONFIDENCE, ("medium", "middle"), Q_VALUE, below=0.05),
     Exclusion(CONFIDENCE, ("low",), Q_VALUE, below=1),
     Exclusion(("PSM Ambiguity",), ("rejected", "unconsidered"), "rejected match"),
+    Exclusion(("Quan Info",), ("excludedbymethod", "excluded by method"), "excluded from quantification"),
 )
 _GAP = r"[:. _]+"
 RAW = rf"(?:abundance|area){_GAP}(F\d+(?:{_GAP}.*)?)"

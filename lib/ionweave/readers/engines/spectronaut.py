@@ -5,6 +5,7 @@ from functools import partial
 
 from ionweave.readers.layout import Exclusion, Format, RunColumns, holds, matching
 from ionweave.readers.rows.descriptions import in_step
+from ionweave.readers.rows.reasons import IMPUTED, Q_VALUE
 from ionweave.readers.text.table import TextTable, header_key
 
 PEPTIDE = {
@@ -50,6 +51,7 @@ QUANTITIES = (*RAW, *NORMALISED[:-1], "FG.MS1RawQuantity", NORMALISED[-1])
 OF_PEPTIDES = ("PEP.Quantity", "PEP.MS2Quantity", "PEP.MS1Quantity")
 FRAGMENT = ("F.FrgIon", "F.FrgType", "F.FrgNum", "F.Charge", "F.FrgLossType", "F.FrgMz")
 LEFT_OUT = Exclusion(("F.ExcludedFromQuantification",), True, "fragment excluded from quantification")
+CHANNELS = r"(?:.+\.)?EG\.(?:Reference|Channel[2-9])Quantity.*"
 PIVOTED = r"(?:\[\d+\] *|X\.\d+\.\.)?(.+\.(?:PEP|EG|FG)\..+)"  # [1] a.raw.EG.Qvalue, or as R renames it
 
 
@@ -59,6 +61,11 @@ def _sum_fragments(layout: Format, table: TextTable) -> Format:
     if column is None or not header_key(table.header[column]).startswith("f "):
         return layout
     told_apart = holds(table, "F.FrgMz") or (holds(table, "F.FrgLossType") and holds(table, "F.FrgIon"))
+    if not holds(table, *FRAGMENT):
+        table.warnings.append(
+            f"{table.path.name}: its fragments are not named, so a run that lacks one looks lower for it. "
+            "Export F.FrgIon, F.FrgLossType and F.Charge too."
+        )
     exclusions = (*layout.exclusions, LEFT_OUT)
     return replace(layout, addends=FRAGMENT, exclusions=exclusions, sums_repeats=not told_apart)
 
@@ -80,13 +87,21 @@ def _letters(name: str) -> str:
 
 def _find_runs(quantities: tuple[str, ...], table: TextTable) -> RunColumns:
     measure, runs = next(((name, found) for name in quantities if (found := _pivoted(table, name))), ("", {}))
-    tests = {run: column for column, run in _pivoted(table, "EG.Qvalue").items()}
+
+    def beside(name: str) -> dict[int, int]:
+        columns = {run: column for column, run in _pivoted(table, name).items()}
+        return {column: columns[run] for column, run in runs.items() if run in columns}
+
     normalised = (
         f'{table.path.name}: Spectronaut has already normalised the "{measure}" columns that were read.'
     )
-    q_values = {column: tests[run] for column, run in runs.items() if run in tests}
     return RunColumns(
-        list(runs.values()), list(runs), [normalised] * ("Raw" not in measure), q_values=q_values
+        list(runs.values()),
+        list(runs),
+        [normalised] * ("Raw" not in measure),
+        q_values=beside("EG.Qvalue"),
+        q_name="EG.Qvalue",
+        imputed=beside("EG.IsImputed"),
     )
 
 
@@ -96,7 +111,11 @@ REPORT = Format(
     ("run", "ion", "proteins", "intensity"),
     key="spectronaut",
     q_values=("EG.Qvalue", "PG.Qvalue"),
-    exclusions=(Exclusion(("EG.IsImputed",), True, "imputed"),),
+    exclusions=(
+        Exclusion(("EG.IsImputed",), True, IMPUTED),
+        Exclusion(("EG.Identified",), False, Q_VALUE, below=1),
+    ),
+    channels=CHANNELS,
     normalised=NORMALISED + OF_PEPTIDES,
     describe=in_step,
     adapt=_sum_fragments,
@@ -109,6 +128,7 @@ PIVOT = Format(
     partial(_find_runs, QUANTITIES),
     key="spectronaut",
     q_values=("PG.Qvalue",),
+    channels=CHANNELS,
     describe=in_step,
 )
 FORMATS = (

@@ -15,6 +15,7 @@ from ionweave.data.limits import check_table
 from ionweave.data.names import counted, listing
 from ionweave.readers.rows.accessions import sort_out
 from ionweave.readers.rows.intensities import LOG2_LIMIT
+from ionweave.readers.rows.parts import shortfall
 from ionweave.readers.rows.reasons import CONTAMINANT, DECOY, EMPTY, REPEAT, nothing_left
 from ionweave.readers.rows.wide_rows import Rows
 
@@ -51,21 +52,32 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
     kept = stays & np.isin(order.ion, order.ion[stays & has_value])
     dropped[EMPTY] = int((stays & ~kept).sum())
     if not kept.any():
-        raise nothing_left(rows.path, dropped, options, rows.level)
+        raise nothing_left(rows.path, dropped, rows.level, rows.causes)
     table, first, repeats = describe_ions(rows, order, kept, runs)
     dropped[REPEAT] = int(kept.sum()) - len(first)
 
     np.take(rows.intensity, first, axis=0, out=table.intensity, mode="clip")
-    summed = []
+    summed, parts = [], []
     for ion, group in repeats.items():
         # Equal rows are one measurement, listed once per protein. Sorting fixes the order of the sum.
         intensity = np.nan_to_num(rows.intensity[group], nan=-np.inf)
         distinct = np.array(sorted({tuple(values) for values in intensity.tolist() if max(values) > -np.inf}))
         total = np.logaddexp2.reduce(distinct, axis=0)
         table.intensity[ion] = np.where(np.isfinite(total), total, np.nan)
-        summed += [table.ions[ion]] * (len(distinct) > 1)
+        if len(distinct) > 1:
+            summed.append(ion)
+            parts.append(distinct)
+    if summed:
+        _add_shortfall(table.intensity, np.repeat(summed, list(map(len, parts))), np.vstack(parts))
     signal = sum(map(linear, rows.intensity.T), np.zeros(len(rows.ions)))
-    return table, dropped, contaminant_warning(rows.path, order, signal) + summed_warning(rows.path, summed)
+    warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed])
+    return table, dropped, contaminant_warning(rows.path, order, signal) + warnings
+
+
+def _add_shortfall(intensity: Floats, ion: Integers, parts: Floats) -> None:
+    part, run = np.nonzero(np.isfinite(parts))
+    cell = ion[part] * parts.shape[1] + run
+    intensity.ravel()[np.unique(cell)] += shortfall(cell, part, parts[part, run])
 
 
 def describe_ions(
@@ -120,7 +132,7 @@ def contaminant_warning(path: Path, order: Sorted, signal: Floats) -> list[str]:
         of_proteins[order.proteins[row]] += signal[row]
     largest = sorted(filter(None, of_proteins), key=lambda name: (-of_proteins[name], name))[:3]
     return [
-        f"{path.name}: {dropped / total:.0%} of the intensity was dropped as contaminants"
+        f"{path.name}: {min(dropped / total, 0.99):.0%} of the intensity was dropped as contaminants"
         f"{', above all ' + listing(largest) if largest else ''}. If these belong to the sample, as albumin "
         "does in plasma, set input.contaminants=keep."
     ]

@@ -12,11 +12,12 @@ from ionweave.data.sequences import bare_sequence
 from ionweave.readers.layout import NAMING, Format, locate, locate_all
 from ionweave.readers.rows.descriptions import table_descriptions
 from ionweave.readers.rows.genes import table_genes
-from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.rows.names import name_cells, split_lists
+from ionweave.readers.text.numbers import only_numbers, read_numbers
 from ionweave.readers.text.table import TextTable
 
 FIELDS = (
-    *NAMING, "modifications", "charge", "fragment", "product_charge",
+    *NAMING, "modifications", "sites", "voltage", "charge", "fragment", "product_charge",
     "proteins", "more_proteins", "genes", "more_genes", "peptide", "decoy", "contaminant",
     "description", "described",
 )  # fmt: skip
@@ -37,6 +38,7 @@ class Labels(NamedTuple):
     genes: dict[str, str]  # by accession
     descriptions: dict[str, str]  # by accession
     level: str
+    causes: dict[str, str]  # by reason: the column that marks the rows
 
 
 def label_columns(table: TextTable, layout: Format) -> tuple[list[int], list[int]]:
@@ -58,9 +60,22 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
         column = layout.find(table, field)
         return table.text(None) if column is None else table.optional_text(column)
 
+    def names(field: str) -> list[str]:
+        if (column := layout.find(table, field)) is None:
+            return table.text(None)
+        written = name_cells(table, column)
+        lists = split_lists(written if layout.by_hand else list(map(_uncounted, written)))
+        if layout.by_hand and field == "proteins" and lists != written:
+            cell = next(cell for cell, split in zip(written, lists, strict=True) if cell != split)
+            table.warnings.append(
+                f'{table.path.name}: cells such as "{cell}" were read as lists of proteins.'
+            )
+        return lists
+
     charge = np.full(len(table.lines), np.nan)
     if (column := layout.find(table, "charge")) is not None:
-        charge = finite_numbers(table, [column], options["decimal"])[:, 0]
+        readable = only_numbers(table, [column]) if layout.has(table, "ion") else table
+        charge = finite_numbers(readable, [column], options["decimal"])[:, 0]
     peptides, sequences = cells("peptide"), cells("sequence")
     if of_proteins := layout.level == "protein":
         ions = table.text(layout.find(table, "ion" if layout.has(table, "ion") else "proteins"))
@@ -74,7 +89,10 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
     else:
         charge[charge <= 0] = np.nan  # Sage writes -1 for the sum over charges
         sequences = [_unflanked(written or plain) for written, plain in zip(sequences, peptides, strict=True)]
-        parts = cells("modifications"), charge.tolist(), cells("fragment"), cells("product_charge")
+        changes = cells("modifications")
+        if layout.has(table, "sites"):
+            changes = [each and f"{each} at {at}" for each, at in zip(changes, cells("sites"), strict=True)]
+        parts = changes, charge.tolist(), cells("fragment"), cells("product_charge")
         ions = list(map(_ion_name, sequences, *parts, cells("feature")))
     if "" in ions and not of_proteins:
         column = next(at for field in NAMING if (at := layout.find(table, field)) is not None)
@@ -87,26 +105,39 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
     elif not layout.has(table, "peptide") and (layout.has(table, "sequence") or not layout.by_hand):
         peptides = list(map(bare_sequence, sequences if layout.has(table, "sequence") else ions))
 
-    proteins = cells("proteins") if layout.by_hand else list(map(_uncounted, cells("proteins")))
+    if layout.has(table, "voltage") and len(set(voltages := cells("voltage")) - {""}) > 1:
+        ions = [f"{ion} at {volts} V" if volts else ion for ion, volts in zip(ions, voltages, strict=True)]
+
+    proteins = names("proteins")
     if of_proteins and layout.by_hand:
         proteins = [written or name for written, name in zip(proteins, ions, strict=True)]
     descriptions = dict(layout.descriptions)
     described = proteins
     if "described" in layout.columns and (layout.has(table, "description") or layout.has(table, "genes")):
-        described = list(map(_uncounted, cells("described")))
+        described = names("described")
     if layout.has(table, "description"):
         descriptions |= table_descriptions(described, cells("description"), layout.describe)
     if layout.has(table, "more_proteins"):
         proteins = _joined(proteins, cells("more_proteins"))
     genes: dict[str, str] = {}
     if layout.has(table, "genes"):  # the cell is surely of the described proteins, and perhaps of the others
-        genes = table_genes(described, named := cells("genes"))
+        genes = table_genes(described, named := names("genes"))
         if described != proteins or layout.has(table, "more_genes"):
             genes = table_genes(proteins, _joined(named, cells("more_genes"))) | genes
-    decoy, contaminant = (_flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
-    excluded = _excluded(table, layout, options)
+    decoy, contaminant = (flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
+    excluded, causes = _excluded(table, layout, options)
     return Labels(
-        ions, peptides, proteins, charge, decoy, contaminant, excluded, genes, descriptions, layout.level
+        ions,
+        peptides,
+        proteins,
+        charge,
+        decoy,
+        contaminant,
+        excluded,
+        genes,
+        descriptions,
+        layout.level,
+        causes,
     )
 
 
@@ -148,21 +179,25 @@ def _uncounted(proteins: str) -> str:
     return proteins
 
 
-def _excluded(table: TextTable, layout: Format, options: Mapping[str, Any]) -> dict[str, NDArray[np.bool_]]:
+def _excluded(
+    table: TextTable, layout: Format, options: Mapping[str, Any]
+) -> tuple[dict[str, NDArray[np.bool_]], dict[str, str]]:
     excluded: dict[str, NDArray[np.bool_]] = {}
+    causes: dict[str, str] = {}
     for rule in layout.exclusions:
         if (column := locate(table, *rule.names)) is None or options["q_value"] >= rule.below:
             continue
         cells = table.optional_text(column)
         if isinstance(rule.when, bool):
-            rows = (_flags(table, column) == rule.when) & np.array(list(map(bool, cells)))
+            rows = (flags(table, column) == rule.when) & np.array(list(map(bool, cells)))
         else:
-            rows = np.array([cell.lower() in rule.when for cell in cells])
+            rows = np.array([bool(cell) and (cell.lower() in rule.when) != rule.unless for cell in cells])
         excluded[rule.reason] = excluded.get(rule.reason, False) | rows
-    return excluded
+        causes |= {rule.reason: f'by "{table.header[column]}"'} if rows.any() else {}
+    return excluded, causes
 
 
-def _flags(table: TextTable, column: int | None) -> NDArray[np.bool_]:
+def flags(table: TextTable, column: int | None) -> NDArray[np.bool_]:
     if column is None:
         return np.zeros(len(table.lines), dtype=bool)
     cells = table.optional_text(column)

@@ -10,6 +10,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import IonTable
 from ionweave.data.names import listing
+from ionweave.readers.layout import Format
 from ionweave.readers.rows.assembly import (
     Assembled,
     contaminant_warning,
@@ -19,6 +20,7 @@ from ionweave.readers.rows.assembly import (
     summed_warning,
 )
 from ionweave.readers.rows.long_rows import FAILED, STEPS, Chunk, LongRows
+from ionweave.readers.rows.parts import shortfall
 from ionweave.readers.rows.protein_rows import IF_IONS
 from ionweave.readers.rows.reasons import ADDEND, NO_VALUE, Q_VALUE, REPEAT, UNSELECTED, nothing_left
 
@@ -46,7 +48,7 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
         chunks[index] = _sifted(chunk, order.reason.astype(np.int8), column < 0, dropped)
         has_value[chunks[index].entry] = True
     if not has_value.any():
-        raise nothing_left(rows.path, dropped, options, rows.level)
+        raise nothing_left(rows.path, dropped, rows.level, rows.causes)
 
     kept = (order.reason < 0) & np.isin(order.ion, order.ion[has_value])
     table, first, _ = describe_ions(rows, order, kept, runs)
@@ -59,9 +61,7 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
     for chunk in chunks:
         table.intensity.ravel()[places.cells(chunk)] = chunk.intensity
     extra = sum(len(chunk.entry) for chunk in chunks) - int(np.count_nonzero(np.isfinite(table.intensity)))
-    addends, summed = (
-        _merge_shared_cells(table, chunks, places, extra, long.sums_repeats) if extra else (0, [])
-    )
+    addends, summed = _merge_shared_cells(table, chunks, places, extra, long.layout) if extra else (0, [])
     if summed and rows.level == "protein":
         raise InputError(
             f"{rows.path}: one run has several different values for "
@@ -96,16 +96,19 @@ def _subset(chunk: Chunk, rows: NDArray[np.bool_]) -> Chunk:
 
 
 def _merge_shared_cells(
-    table: IonTable, chunks: list[Chunk], places: _Places, extra: int, sums_repeats: bool
+    table: IonTable, chunks: list[Chunk], places: _Places, extra: int, layout: Format
 ) -> tuple[int, list[int]]:
     """Fill the cells that several rows give. Returns the addends beyond a cell's first, and the ions whose
     repeats differed."""
     count = np.zeros(table.intensity.size, np.uint32)
     for chunk in chunks:
         np.add.at(count, places.cells(chunk), np.uint32(1))
+    shared = (count > 1).reshape(table.intensity.shape)
+    if chunks[0].addend is not None:  # a cell with one part may lack the others
+        shared[shared.any(axis=1)] = True
     for index, chunk in enumerate(chunks):
-        chunks[index] = _subset(chunk, count[places.cells(chunk)] > 1)
-    del count
+        chunks[index] = _subset(chunk, shared.ravel()[places.cells(chunk)])
+    del count, shared
 
     addends, summed, groups = 0, set[int](), 1 + extra // SORTED_ROWS
     for group in range(groups):
@@ -124,14 +127,30 @@ def _merge_shared_cells(
         new_addend = new_cell | _changes(addend)
         # Equal rows are one measurement, listed once per protein, fragment or spectrum.
         new_value = new_addend | _changes(values)
-        new_addend = new_value if sums_repeats else new_addend
+        new_addend = new_value if layout.sums_repeats else new_addend
         starts = np.flatnonzero(new_cell)
-        values = np.where(new_value, values, -np.inf)
+        if layout.keeps_largest:
+            new_value = np.append(new_addend[1:], True)
+        # Spectronaut writes 1 for a fragment with no signal.
+        values = np.where(new_value & ((values != 0) | (rows.addend is None)), values, -np.inf)
         total = np.logaddexp2.reduceat(values[np.lexsort((values, cells))], starts)
         table.intensity.ravel()[cells[starts]] = total
+        if rows.addend is not None:
+            _add_shortfall(table.intensity, cells, addend >> 16, values)
         addends += int(new_addend.sum()) - len(starts)
-        summed.update(np.unique(cells[new_value & ~new_addend] // len(table.runs)).tolist())
+        if not layout.keeps_largest:
+            summed.update(np.unique(cells[new_value & ~new_addend] // len(table.runs)).tolist())
     return addends, sorted(summed)
+
+
+def _add_shortfall(intensity: Floats, cells: Integers, addend: Integers, values: Floats) -> None:
+    """The rows are sorted by cell and addend."""
+    starts = np.flatnonzero(_changes(cells) | _changes(addend))
+    cells, addend, values = cells[starts], addend[starts], np.logaddexp2.reduceat(values, starts)
+    if (seen := np.isfinite(values)).any():
+        part = cells // intensity.shape[1] << 32 | addend
+        intensity.ravel()[np.unique(cells[seen])] += shortfall(cells[seen], part[seen], values[seen])
+    intensity.ravel()[np.setdiff1d(cells, cells[seen])] = np.nan
 
 
 def _changes(values: Floats | Integers) -> NDArray[np.bool_]:

@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 from ionweave.data.arrays import Floats
 from ionweave.data.limits import IONS, ROWS, RUNS
 from ionweave.readers.layout import Format, RunColumns, locate_all
+from ionweave.readers.rows.cuts import Cuts
 from ionweave.readers.rows.intensities import to_log2
 from ionweave.readers.rows.labels import label_columns, read_labels
 from ionweave.readers.rows.long_runs import describe_runs, run_columns
 from ionweave.readers.rows.wide_rows import (
     Rows,
     as_annotation,
-    check_measure,
-    fails,
+    channel_columns,
     labelled_rows,
     measure_columns,
     no_rows,
+    refuse_channels,
 )
 from ionweave.readers.text.distinct import Codes, Distinct, grown
 from ionweave.readers.text.source import Batch, Source, ahead, gathered
@@ -62,32 +63,35 @@ class LongRows(NamedTuple):
     chunks: list[Chunk]
     means: dict[str, Tally]  # m/z and retention time
     rows_read: int
-    sums_repeats: bool
+    layout: Format
 
 
 def read_long(source: Source, layout: Format, options: Mapping[str, Any]) -> LongRows:
     head = source.head
     (keys, carried), of_runs = label_columns(head, layout), list(run_columns(head, layout).values())
-    addend_columns, tests = locate_all(head, layout.addends), locate_all(head, layout.q_values)
-    measures = measure_columns(head, layout)
+    addend_columns, cuts = locate_all(head, layout.addends), Cuts(head, layout, options)
+    measures, channels = measure_columns(head, layout), channel_columns(head, layout)
     logs = _Logs(head, _intensity_column(head, layout), options["scale"])
     text = list(dict.fromkeys([*of_runs, *keys, *carried, *addend_columns]))
-    numbers = [logs.column, *tests, *measures.values()]
+    needed = [logs.column, *cuts.columns]
+    spare = [column for column in (*measures.values(), *channels) if column not in needed]
 
     entries, runs, addends = Distinct(keys, carried), Distinct(of_runs), Distinct(addend_columns)
     chunks, tallies, count = [], dict[str, Tally](), 0
-    batches = gathered(source.batches(text, list(dict.fromkeys(numbers)), options["decimal"]))
+    batches = gathered(source.batches(text, list(dict.fromkeys(needed + spare)), options["decimal"], spare))
     for batch, entry, size in ahead((batch, entries.number(batch), entries.count) for batch in batches):
         run, intensity = runs.number(batch), logs.read(batch)
         ROWS.check(count := count + len(entry), head.path)
         IONS.check(size, head.path)
         RUNS.check(runs.count, head.path)
-        for column in tests:
-            intensity[fails(batch.numbers[column], options)] = FAILED
+        refuse_channels(head, {column: batch.numbers[column] for column in channels})
+        for column, name in cuts.columns.items():
+            intensity[cuts.fails(name, batch.numbers[column])] = FAILED
         counts = np.isfinite(intensity)
         for name, column in measures.items():
-            check_measure(replace(head, lines=batch.lines), name, column, batch.numbers[column])
-            annotation, values = as_annotation(name, batch.numbers[column])
+            annotation, values = as_annotation(
+                replace(head, lines=batch.lines), name, column, batch.numbers[column]
+            )
             tally, given = tallies.setdefault(annotation, Tally()), counts & np.isfinite(values)
             add = tally.add_best if annotation == "score" else tally.add_steps
             add(entry[given], values[given], size)
@@ -104,8 +108,10 @@ def read_long(source: Source, layout: Format, options: Mapping[str, Any]) -> Lon
     table, known = entries.table(head), {}
     if score := tallies.pop("score", None):
         known["score"] = np.where(np.isfinite(score.best), score.best, np.nan)
-    rows = labelled_rows(table, read_labels(table, layout, options), np.empty((entries.count, 0)), known)
-    return LongRows(rows, available, chunks, tallies, count, layout.sums_repeats)
+    rows = labelled_rows(
+        table, read_labels(table, layout, options), np.empty((entries.count, 0)), known, cuts
+    )
+    return LongRows(rows, available, chunks, tallies, count, layout)
 
 
 def read_long_runs(source: Source, layout: Format, options: Mapping[str, Any]) -> RunColumns:

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import row_means
 from ionweave.data.names import counted
-from ionweave.readers.layout import Format, RunColumns, locate_all
+from ionweave.readers.checks.channels import LABELLED_SHARE
+from ionweave.readers.layout import Format, RunColumns, labelled, matching
+from ionweave.readers.rows.cuts import Cuts
 from ionweave.readers.rows.intensities import to_log2
-from ionweave.readers.rows.labels import Labels, finite_numbers, read_labels
-from ionweave.readers.rows.reasons import Q_VALUE
+from ionweave.readers.rows.labels import Labels, flags, read_labels
+from ionweave.readers.rows.reasons import IMPUTED, Q_VALUE
+from ionweave.readers.text.numbers import ignore_cells, only_numbers, read_numbers
 from ionweave.readers.text.table import TextTable
 
 ANNOTATIONS = ("score", "mz", "rt", "charge")
@@ -48,6 +52,7 @@ class Rows:
     genes: Mapping[str, str] = field(default_factory=dict)  # by accession
     descriptions: Mapping[str, str] = field(default_factory=dict)  # by accession
     level: str = "ion"
+    causes: Mapping[str, str] = field(default_factory=dict)  # by reason: the columns that decided
 
 
 def read_rows(
@@ -67,49 +72,59 @@ def read_rows(
             f'{table.path}, line {table.lines[-1]}: "{labels.ions[-1]}" looks like a summary of the rows '
             "above it. Remove the row, or rename it if it is none."
         )
-    measures, tests = measure_columns(table, layout), locate_all(table, layout.q_values)
-    times, cell_tests = (available.times, available.q_values) if available else ((), {})
-    others = [*measures.values(), *tests, *times, *(cell_tests[run] for run in runs if run in cell_tests)]
-    numbers = finite_numbers(table, [*runs, *others], options["decimal"], len(runs))
+    measures, cuts = measure_columns(table, layout), Cuts(table, layout, options)
+    available = available or RunColumns([], [], [])
+    times, cell_tests, channels = available.times, available.q_values, channel_columns(table, layout)
+    spare = [*measures.values(), *times, *channels]
+    others = [*spare, *cuts.columns, *(cell_tests[run] for run in runs if run in cell_tests)]
+    numbers = read_numbers(only_numbers(table, spare), [*runs, *others], options["decimal"])
     intensity, values = numbers[:, : len(runs)], dict(zip(others, numbers[:, len(runs) :].T, strict=True))
+    refuse_channels(table, {column: values[column] for column in channels})
     to_log2(intensity, options["scale"], lambda row, run: table.place(row, runs[run]))
 
-    for name, column in measures.items():
-        check_measure(table, name, column, values[column])
-    annotations = dict(as_annotation(name, values[column]) for name, column in measures.items())
+    annotations = dict(as_annotation(table, name, at, values[at]) for name, at in measures.items())
     if times:
         # Sorted, so that the order of the columns leaves no trace in the sum.
         each = np.sort(np.column_stack([values[column] for column in times]))
-        annotations["rt"] = row_means(np.where(each > 0, each, np.nan))
+        annotations["rt"] = row_means(np.where((each > 0) & (each < LARGEST_PLACE), each, np.nan))
     failed = np.zeros(len(table.lines), bool)
-    for column in tests:
-        failed |= fails(values[column], options)
+    for column, name in cuts.columns.items():
+        failed |= cuts.fails(name, values[column])
     if cell_tests:
         untested = np.zeros(len(failed))
         q_values = np.column_stack([values.get(cell_tests.get(run, -1), untested) for run in runs])
-        failed |= _blank_failures(table, intensity, fails(q_values, options))
-    if tests or cell_tests:
+        above = cuts.fails(available.q_name, np.where(np.isfinite(intensity), q_values, 0))
+        failed |= _blank_cells(table, intensity, above, f'above input.q_value in "{available.q_name}"')
+    if cuts.columns or cell_tests:
         labels.excluded[Q_VALUE] = labels.excluded.get(Q_VALUE, False) | failed
-    return labelled_rows(table, labels, intensity, annotations)
+    if available.imputed:
+        marked = np.column_stack([flags(table, available.imputed.get(run)) for run in runs])
+        labels.excluded[IMPUTED] = _blank_cells(table, intensity, marked, "marked as imputed")
+    return labelled_rows(table, labels, intensity, annotations, cuts)
 
 
 def labelled_rows(
-    table: TextTable, labels: Labels, intensity: NDArray[np.float64], known: Mapping[str, NDArray[np.float64]]
+    table: TextTable,
+    labels: Labels,
+    intensity: NDArray[np.float64],
+    known: Mapping[str, NDArray[np.float64]],
+    cuts: Cuts,
 ) -> Rows:
     annotations = {name: known.get(name, np.full(len(table.lines), np.nan)) for name in ANNOTATIONS}
     annotations["charge"] = labels.charge
-    names, flags = (labels.ions, labels.peptides, labels.proteins), (labels.decoy, labels.contaminant)
+    names, marks = (labels.ions, labels.peptides, labels.proteins), (labels.decoy, labels.contaminant)
     return Rows(
         table.path,
         table.lines,
         *names,
         intensity,
         annotations,
-        *flags,
+        *marks,
         excluded=labels.excluded,
         genes=labels.genes,
         descriptions=labels.descriptions,
         level=labels.level,
+        causes=labels.causes | ({Q_VALUE: words} if (words := cuts.in_words()) else {}),
     )
 
 
@@ -126,32 +141,32 @@ def measure_columns(table: TextTable, layout: Format) -> dict[str, int]:
     return dict(first.values())
 
 
-def check_measure(table: TextTable, name: str, column: int, values: NDArray[np.float64]) -> None:
-    if MEASURES[name][0] != "score" and (beyond := np.abs(values) > LARGEST_PLACE).any():
-        row, kind = int(beyond.argmax()), "an m/z" if name == "mz" else "a retention time"
-        raise InputError(
-            f"{table.place(row, column)}: {values[row]:g} is too large for {kind}. Correct it, or leave the "
-            "cell empty."
-        )
-
-
-def as_annotation(name: str, values: NDArray[np.float64]) -> tuple[str, NDArray[np.float64]]:
+def as_annotation(table: TextTable, name: str, column: int, values: Floats) -> tuple[str, Floats]:
     annotation, offset, factor = MEASURES[name]
+    if (beyond := np.abs(values) > (np.finfo(float).max if annotation == "score" else LARGEST_PLACE)).any():
+        ignore_cells(table, column, row := int(beyond.argmax()), f"{values[row]:g} is too large")
+        values = np.where(beyond, np.nan, values)
     return annotation, values if factor == 1 else offset + factor * values
 
 
-def fails(q_values: NDArray[np.float64], options: Mapping[str, Any]) -> NDArray[np.bool_]:
-    """A missing q-value passes, as matches between runs have none."""
-    return q_values > (options["q_value"] if options["q_value"] < 1 else np.inf)
+def channel_columns(table: TextTable, layout: Format) -> list[int]:
+    return list(matching(table, f"({layout.channels})")) if layout.channels else []
 
 
-def _blank_failures(
-    table: TextTable, intensity: NDArray[np.float64], failed: NDArray[np.bool_]
+def refuse_channels(table: TextTable, values: Mapping[int, Floats]) -> None:
+    """Without labels, such a column is empty or holds 1."""
+    for column, intensities in values.items():
+        if np.mean(intensities > 1) > LABELLED_SHARE:
+            raise labelled(table, table.header[column], "SILAC or multiplexed")
+
+
+def _blank_cells(
+    table: TextTable, intensity: Floats, failed: NDArray[np.bool_], reason: str
 ) -> NDArray[np.bool_]:
     """Empty the cells that failed, and say which rows that leaves with nothing."""
     if (failed := failed & np.isfinite(intensity)).any():
         intensity[failed] = np.nan
         table.warnings.append(
-            f"{table.path.name}: {counted(failed.sum(), 'value')} above input.q_value, and read as missing."
+            f"{table.path.name}: {counted(failed.sum(), 'value')} {reason}, and read as missing."
         )
     return np.asarray(failed.any(axis=1) & np.isnan(intensity).all(axis=1))

@@ -1,12 +1,11 @@
 """The sample sheet of a table that comes with none."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ionweave.data.errors import InputError
 from ionweave.data.samples import SampleSheet, check_replicates, make_sheet
-from ionweave.readers.layout import Columns, is_file
+from ionweave.readers.layout import is_file
 from ionweave.readers.sheets.run_names import stem
 from ionweave.readers.sheets.sample_sheet import RESERVED_RUN_NAMES
 
@@ -28,17 +27,3 @@ def own_sheet(
     check_replicates(sheet, str(path))
     index = {name: run for run, name in enumerate(names)}
     return sheet, [index[name] for name in sheet.runs]
-
-
-def grouped_files(given: Columns) -> tuple[Columns, list[str]]:
-    """Of `replicate_of` and `fraction`, those that mean something.
-
-    MaxQuant's users also number fractions only to steer matching, so a sample has to have several.
-    """
-    samples, fractions = given.get("replicate_of", []), defaultdict[str, list[str]](list)
-    for sample, fraction in zip(samples, given.get("fraction", [""] * len(samples)), strict=False):
-        fractions[sample] += [fraction] * bool(sample)
-    design = {"replicate_of": samples} if any(len(each) > 1 for each in fractions.values()) else {}
-    if any(len(set(each)) > 1 for each in fractions.values()):
-        design["fraction"] = given["fraction"]
-    return design, []

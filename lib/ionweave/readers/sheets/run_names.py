@@ -27,7 +27,9 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (str, stem, _loosely)
 class Places(dict[str, str]):
     """Each sample's place in the sheet, with other sets of names (sample -> name) that a table may use."""
 
-    other_names: Sequence[Mapping[str, str]] = ()
+    def __init__(self, places: Mapping[str, str], other_names: Sequence[dict[str, str]] = ()) -> None:
+        super().__init__(places)
+        self.other_names = list(other_names)
 
 
 def match_runs(
@@ -79,6 +81,17 @@ def _renamed(places: Mapping[str, str], runs: Sequence[str]) -> Mapping[str, str
             if len(renamed) == len(places) and known.issuperset(map(_loosely, renamed)):
                 return renamed
     return places
+
+
+def pooled_names(
+    samples: Sequence[str], other_names: Sequence[list[str]], runs: Callable[[], Sequence[str]]
+) -> list[str]:
+    """The other names that several samples share, if the table's runs go by those alone."""
+    if not (shared := [names for names in other_names if len(set(names)) < len(names)]):
+        return []
+    known = set(map(_loosely, runs()))
+    fitting = (names for names in shared if known.issuperset(map(_loosely, names)))
+    return next(fitting, []) if known.isdisjoint(map(_loosely, samples)) else []
 
 
 def _closest_run(sample: str, runs: Sequence[str]) -> str:

@@ -3,19 +3,29 @@
 import math
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
-from ionweave.data.covariates import is_numeric
+from ionweave.data.covariates import is_identifier_name, is_numeric
 from ionweave.data.errors import InputError
 from ionweave.data.limits import RUNS, SHEET_BYTES
 from ionweave.data.names import closest, listing
 from ionweave.data.samples import KNOWN_COLUMNS, SampleSheet, check_replicates, make_sheet
 from ionweave.data.settings.schemas import first_violation, load_schema
 from ionweave.readers.sheets import sdrf
-from ionweave.readers.sheets.run_names import Places
+from ionweave.readers.sheets.run_names import Places, pooled_names
+from ionweave.readers.sheets.tool_sheets import (
+    RUN_NAMES,
+    Translated,
+    run_headers,
+    translate,
+    with_manifest_header,
+)
 from ionweave.readers.text.header import open_table
 from ionweave.readers.text.numbers import NUMBER, read_numbers
 from ionweave.readers.text.table import TextTable, read_rest
@@ -28,40 +38,60 @@ _PLAIN_NUMBER = re.compile(r"[0-9eE+-]*\.?[0-9eE+-]*")
 
 
 def read_sheet(
-    path: Path, encoding: str = "auto", decimal: str = "auto"
+    path: Path, encoding: str = "auto", decimal: str = "auto", columns: Callable[[], Sequence[str]] = list
 ) -> tuple[SampleSheet, dict[str, str], list[str]]:
-    """The sheet, each run's place in the file (in the sheet's run order), and warnings."""
-    names, telling = (*KNOWN_COLUMNS, *sdrf.NAMES), ("sample", sdrf.SOURCE)
-    table = read_rest(*open_table(path, names, encoding, SHEET_BYTES, telling), pad=True)
-    if is_sdrf := sdrf.is_sdrf(table):
-        columns, other_names, doubts = sdrf.read_sdrf(table)
-    else:
-        columns, other_names, doubts = _own_columns(table, decimal), [], []
+    """The sheet, each run's place in the file (in the sheet's run order), and warnings.
+
+    `columns` gives the runs of a wide table, which may have one for several of the sheet's files.
+    """
+    names, telling = (*KNOWN_COLUMNS, *sdrf.NAMES, *RUN_NAMES), (*RUN_NAMES[:7], sdrf.SOURCE)
+    table = read_rest(
+        *with_manifest_header(*open_table(path, names, encoding, SHEET_BYTES, telling)), pad=True
+    )
+    read = sdrf.read_sdrf(table) if sdrf.is_sdrf(table) else translate(table, _columns(table, decimal))
     if not len(table.lines):
         raise InputError(f"{path}: the sheet has a header but no runs. Add a row for each run.")
     RUNS.check(len(table.lines), path)
-    _check_rows(table, columns, sdrf.DATA_FILE if is_sdrf else "sample")
-    sheet = make_sheet(columns)
-    if is_sdrf:
-        sheet.condition_order.sort(key=lambda name: name.casefold() not in sdrf.REFERENCES)
+    _check_rows(table, read.columns, read.run_column)
+    lines = table.lines
+    if pooled := pooled_names(read.columns["sample"], read.other_names, columns):
+        read, lines = _pooled(table, read, pooled), lines[np.sort(np.unique(pooled, return_index=True)[1])]
+    sheet, samples = make_sheet(read.columns), read.columns["sample"]
+    sheet.condition_order.sort(key=lambda name: name.casefold() not in read.references)
     check_replicates(sheet, str(path))
-    lines = dict(zip(columns["sample"], table.lines, strict=True))
-    places = Places({run: f"{path}, line {lines[run]}" for run in sheet.runs})
-    places.other_names = [dict(zip(columns["sample"], names, strict=True)) for names in other_names]
-    return sheet, places, table.warnings + [f"{path.name}: {doubt}" for doubt in doubts + _doubts(sheet)]
+    line = dict(zip(samples, lines, strict=True))
+    other_names = [dict(zip(samples, names, strict=True)) for names in read.other_names]
+    places = Places({run: f"{path}, line {line[run]}" for run in sheet.runs}, other_names)
+    doubts = read.warnings + _doubts(sheet)
+    return sheet, places, table.warnings + [f"{path.name}: {doubt}" for doubt in doubts]
 
 
-def _own_columns(table: TextTable, decimal: str) -> dict[str, list[str]]:
+def _columns(table: TextTable, decimal: str) -> dict[str, list[str]]:
     known = {table.find(name): name for name in KNOWN_COLUMNS}
     positions = {known.get(column, name): column for column, name in enumerate(table.header) if name}
     table.refuse_repeats(column for column, name in enumerate(table.header) if name)
-    if "sample" not in positions:
-        raise InputError(
-            f'{table.path}, line {table.header_line}: there is no "sample" column, only '
-            f'{listing(positions)}. Call the column of run names "sample", and separate the columns by tabs '
-            "or commas."
-        )
-    return {name: _cells(table, name, column, decimal) for name, column in positions.items()}
+    naming = [] if "sample" in positions else run_headers(positions)[:1]
+    return {
+        name: _cells(table, "sample" if name in naming else name, column, decimal)
+        for name, column in positions.items()
+    }
+
+
+def _pooled(table: TextTable, read: Translated, names: list[str]) -> Translated:
+    """A row for each of the `names`, with the columns in which all of its files agree."""
+    columns = {"sample": list(dict.fromkeys(names))}
+    for header, cells in read.columns.items():
+        if len(pairs := dict.fromkeys(zip(names, cells, strict=True))) == len(columns["sample"]):
+            columns[header] = [cell for _, cell in pairs]
+        elif header in ("condition", "subject", "role"):
+            twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(
+                f'{table.path}: the table has one column for all files of "{twice}", but they differ in '
+                f"{header}. Correct the sheet, or give a table with a column or rows for each file."
+            )
+    if len(set(samples := columns.get("replicate_of", []))) == len(samples):
+        columns.pop("replicate_of", None)
+    return Translated(columns, references=read.references, warnings=read.warnings)
 
 
 def _cells(table: TextTable, name: str, column: int, decimal: str) -> list[str]:
@@ -132,7 +162,8 @@ def _doubts(sheet: SampleSheet) -> list[str]:
     doubts = []
     absent = [name for name in KNOWN_COLUMNS if name not in sheet.columns and name not in ("sample", "role")]
     for name in sheet.columns:
-        if name not in KNOWN_COLUMNS and (meant := closest(name, absent, cutoff=0.8)):
+        is_covariate = name not in KNOWN_COLUMNS and not is_identifier_name(name)
+        if is_covariate and (meant := closest(name, absent, cutoff=0.8)):
             doubts.append(f'the column "{name}" is read as a covariate. Rename it if it means "{meant}".')
     labels = ("condition", "batch", "subject", "fraction", "replicate_of")
     for name in (name for name in sheet.columns if name not in ("file", "identifications")):

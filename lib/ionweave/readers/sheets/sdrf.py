@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing
 from ionweave.data.samples import KNOWN_COLUMNS, REFERENCE_NAMES
+from ionweave.readers.layout import Columns
 from ionweave.readers.sheets.run_names import stem
+from ionweave.readers.sheets.tool_sheets import Translated
 from ionweave.readers.text.table import MISSING_MARKERS, TextTable
 
 SOURCE, ASSAY, DATA_FILE = "source name", "assay name", "comment[data file]"
@@ -30,8 +32,6 @@ _LABEL_FREE = re.compile(r"label[ -]?free|^unlabell?ed|MS[:_]1002038", re.IGNORE
 _AGE = re.compile(r"(?:(\d{1,3}(?:\.\d+)?)Y)?(?:(\d{1,4})M)?(?:(\d{1,4})W)?(?:(\d{1,5})D)?", re.IGNORECASE)
 _YEARS = (1, 1 / 12, 7 / 365.25, 1 / 365.25)
 
-Columns = dict[str, list[str]]
-
 
 def is_sdrf(table: TextTable) -> bool:
     keys = set(map(_key, table.header))
@@ -40,8 +40,7 @@ def is_sdrf(table: TextTable) -> bool:
     )
 
 
-def read_sdrf(table: TextTable) -> tuple[Columns, list[list[str]], list[str]]:
-    """The sheet's columns; other names that a search engine may have for the runs; and warnings."""
+def read_sdrf(table: TextTable) -> Translated:
     where = defaultdict[str, list[int]](list)
     for column, name in enumerate(table.header):
         where[_key(name)].append(column)
@@ -84,11 +83,9 @@ def read_sdrf(table: TextTable) -> tuple[Columns, list[list[str]], list[str]]:
             used.add(header)
     if len(set(units)) == len(units) and "fraction" not in columns:
         del columns["replicate_of"]
-    warnings += _doubts(given, units)
-    return (
-        columns | _covariates(given, used),
-        [given[name] for name in (ASSAY, SOURCE) if name in given],
-        warnings,
+    other_names = [given[name] for name in (ASSAY, SOURCE) if name in given]
+    return Translated(
+        columns | _covariates(given, used), DATA_FILE, other_names, REFERENCES, warnings + _doubts(given)
     )
 
 
@@ -185,13 +182,13 @@ def _in_years(ages: list[str]) -> list[str]:
     return [years(found) if age and (found := _AGE.fullmatch(age)) else age for age in ages]
 
 
-def _doubts(given: Columns, units: list[str]) -> list[str]:
+def _doubts(given: Columns) -> list[str]:
     """A common slip gives each injection or fraction a source name of its own."""
     doubts = []
     for header, word in ((TECHNICAL, "technical replicate"), (FRACTION, "fraction")):
         seen = defaultdict[str, set[str]](set)
-        for unit, number in zip(units, _known(given.get(header, [])), strict=False):
-            seen[unit].add(number)
+        for source, number in zip(given[SOURCE], _known(given.get(header, [])), strict=False):
+            seen[source].add(number)
         if _varies(given.get(header, [])) and all(len(numbers) == 1 for numbers in seen.values()):
             doubts.append(
                 f"each source has only one {word}, though their numbers differ. Different sources count as "

@@ -1,6 +1,7 @@
 """Cells as numbers: missing markers, decimal marks and thousands separators."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -36,6 +37,37 @@ def read_numbers(table: TextTable, columns: Sequence[int], decimal: str = "auto"
     for place, column in enumerate(columns):
         numbers[:, place] = _local_numbers(table, column, mark)
     return numbers
+
+
+def only_numbers(table: TextTable, columns: Sequence[int]) -> TextTable:
+    """For columns that can be done without: the table with their other cells emptied, and a warning."""
+    for column in columns:
+        if not pa.types.is_string((written := table.cells.column(column)).type) or _is_plain(table, column):
+            continue
+        cells, rows = _present(table, column)
+        valid = max((_matches(cells, f"{each}|{_SCIENTIFIC}") for each in NUMBER.values()), key=np.sum)
+        if len(named := np.flatnonzero(~valid & ~_matches(cells, "^-$"))):
+            ignore_cells(table, column, rows[named[0]], f'"{cells[named[0]].as_py()[:80]}" is not a number')
+        if not valid.all():
+            emptied = pc.if_else(pa.array(np.isin(np.arange(len(written)), rows[~valid])), "", written)
+            table = replace(table, cells=table.cells.set_column(column, str(column), emptied))
+    return table
+
+
+def ignore_cells(table: TextTable, column: int, row: int, problem: str) -> None:
+    """One warning for a column, however many batches it is read in."""
+    ending = f'Such cells of "{table.header[column]}" were read as empty, since the column is not needed.'
+    if not any(warning.endswith(ending) for warning in table.warnings):
+        place = table.place(row, column).replace(str(table.path), table.path.name, 1)
+        table.warnings.append(f"{place}: {problem}. {ending}")
+
+
+def _is_plain(table: TextTable, column: int) -> bool:
+    try:
+        _plain_numbers(table, column)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def is_text(table: TextTable, column: int) -> bool:

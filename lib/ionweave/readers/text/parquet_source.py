@@ -11,7 +11,7 @@ import pyarrow as pa
 from ionweave.data.errors import InputError
 from ionweave.data.limits import CELLS, COLUMNS, ROWS, WHOLE_BYTES, check_expansion
 from ionweave.readers.layout import Head
-from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.numbers import only_numbers, read_numbers
 from ionweave.readers.text.source import BATCH_ROWS, Batch, ahead, as_text
 from ionweave.readers.text.table import TextTable, as_numpy
 
@@ -52,7 +52,9 @@ class ParquetSource:
         cells = pa.table({str(at): pa.chunked_array(each, pa.string()) for at, each in enumerate(columns)})
         return replace(self.head, cells=cells, lines=np.arange(self._rows) + 1)
 
-    def batches(self, text: Sequence[int], numbers: Sequence[int], decimal: str) -> Iterator[Batch]:
+    def batches(
+        self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
+    ) -> Iterator[Batch]:
         names, row = {column: self._names[column] for column in (*text, *numbers)}, 1
         # Without a buffer, all of a row group would be held, and one group can be the whole file.
         options = {"read_dictionary": self._coded(text), "pre_buffer": False, "buffer_size": 1 << 20}
@@ -61,7 +63,10 @@ class ParquetSource:
             for batch in ahead(map(_checked, batches)):
                 cells = {column: pa.chunked_array([batch[name]]) for column, name in names.items()}
                 lines, row = row + np.arange(batch.num_rows), row + batch.num_rows
-                values = {column: self._numbers(cells[column], column, lines, decimal) for column in numbers}
+                values = {
+                    column: self._numbers(cells[column], column, lines, decimal, column in spare)
+                    for column in numbers
+                }
                 if batch.num_rows:
                     yield Batch({column: _hashable(cells[column]) for column in text}, values, lines)
 
@@ -80,12 +85,14 @@ class ParquetSource:
             and chunk.total_uncompressed_size < 4 * chunk.num_values
         ]
 
-    def _numbers(self, cells: pa.ChunkedArray, column: int, lines: np.ndarray, decimal: str) -> np.ndarray:
+    def _numbers(
+        self, cells: pa.ChunkedArray, column: int, lines: np.ndarray, decimal: str, spare: bool
+    ) -> np.ndarray:
         if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
             return as_numpy(cells.cast(pa.float64(), safe=False))
         written = pa.table({"0": as_text(cells)})
         table = replace(self.head, header=[self.head.header[column]], cells=written, lines=lines)
-        return read_numbers(table, [0], decimal)[:, 0]
+        return read_numbers(only_numbers(table, [0] * spare), [0], decimal)[:, 0]
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ionweave.readers.layout import Head
-from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.numbers import only_numbers, read_numbers
 from ionweave.readers.text.table import TextTable, as_numpy
 
 T = TypeVar("T")
@@ -35,8 +35,13 @@ class Source(Protocol):
     def whole(self, ragged: bool = False) -> TextTable:
         """With `ragged`, the cells beyond the header join its last column."""
 
-    def batches(self, text: Sequence[int], numbers: Sequence[int], decimal: str) -> Iterator[Batch]:
-        """The first of the `text` columns is filled in every row of a sound table."""
+    def batches(
+        self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
+    ) -> Iterator[Batch]:
+        """The first of the `text` columns is filled in every row of a sound table.
+
+        Text among those `numbers` that are `spare` is read as missing.
+        """
 
 
 class InMemory:
@@ -48,9 +53,11 @@ class InMemory:
     def whole(self, ragged: bool = False) -> TextTable:
         return self.table
 
-    def batches(self, text: Sequence[int], numbers: Sequence[int], decimal: str) -> Iterator[Batch]:
+    def batches(
+        self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
+    ) -> Iterator[Batch]:
         if len(self.table.lines):
-            yield as_batch(self.table, text, numbers, decimal)
+            yield as_batch(only_numbers(self.table, spare), text, numbers, decimal)
 
 
 def ahead(items: Iterator[T]) -> Iterator[T]:

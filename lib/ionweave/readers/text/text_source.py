@@ -16,7 +16,7 @@ from ionweave.data.errors import InputError
 from ionweave.data.limits import WHOLE_BYTES
 from ionweave.readers.layout import Head
 from ionweave.readers.text.header import Header
-from ionweave.readers.text.numbers import read_numbers
+from ionweave.readers.text.numbers import only_numbers, read_numbers
 from ionweave.readers.text.source import Batch, as_batch
 from ionweave.readers.text.splitting import split_rows
 from ionweave.readers.text.table import TextTable, as_numpy, read_rest
@@ -42,7 +42,9 @@ class TextSource:
         blocks = [b"".join(blocks)]
         return read_rest(self._header, blocks)
 
-    def batches(self, text: Sequence[int], numbers: Sequence[int], decimal: str) -> Iterator[Batch]:
+    def batches(
+        self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
+    ) -> Iterator[Batch]:
         blocks, line = _whole_rows(self._blocks), self._header.first_row
         ahead: deque[tuple[bytes, Future[pa.Table | None]]] = deque()
         with ThreadPoolExecutor(THREADS) as pool:
@@ -61,7 +63,7 @@ class TextSource:
                 cells, lines = split_rows(self._header, block, line)
                 line += block.count(b"\n")
                 if len(lines):
-                    table = replace(self.head, cells=cells, lines=lines)
+                    table = only_numbers(replace(self.head, cells=cells, lines=lines), spare)
                     yield (part := as_batch(table, text, numbers, decimal))
                     decimal = _mark_shown(table, part) if decimal == "auto" else decimal
 
