@@ -8,6 +8,7 @@ import ionweave
 LAYERS = [
     {"project", "data"},
     {"storage"},
+    {"kernels"},
     {"mcmc"},
     {"latent"},
     {"readers", "raw", "normalize", "quantify", "differential", "metaproteins", "markers", "simulate"},

@@ -67,8 +67,7 @@ rule sample_trials:
         "../envs/ionweave.yaml"
     threads: ranks()
     resources:
-        **on_ranks(),
-        mem_mb=memory(1700 + 300 * ranks(), 0),
+        **on_ranks(memory(2000, 0)),
         runtime=minutes(base=240),
     params:
         trials=TRIALS,

@@ -2,6 +2,8 @@
 
 A record is a dataclass or a NamedTuple. An array becomes a dataset; a record, or a list or dict that holds
 arrays or records, becomes a group; anything else becomes JSON, which unlike HDF5's strings takes any text.
+
+A file has one writer, and no reader until it is whole. So none is locked, which Lustre and NFS may not allow.
 """
 
 import dataclasses
@@ -67,7 +69,10 @@ def checksum(path: str | Path) -> str:
 def create_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py.File]:
     """Write an HDF5 file atomically, marked with what it holds and the version of its format."""
     # From 1.8 on, HDF5's layout has checksums on its own metadata.
-    with replacing(path) as temporary, h5py.File(temporary, "w", libver=("v108", "v110")) as file:
+    with (
+        replacing(path) as temporary,
+        h5py.File(temporary, "w", libver=("v108", "v110"), locking=False) as file,
+    ):
         file.attrs["kind"] = np.bytes_(kind.encode())
         file.attrs["format_version"] = version
         yield file
@@ -84,7 +89,7 @@ def open_versioned(
     if not Path(path).exists():
         raise InputError(f"{path}: no such file. Check the path, or run the stage that writes it.")
     try:
-        file = h5py.File(path, "r")
+        file = _open_unlocked(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read as HDF5 ({error}). {_REMEDY}") from error
     with file:
@@ -100,6 +105,13 @@ def open_versioned(
                 f"{path}: has format version {found_version}, but this Ionweave reads {version}. {remedy}"
             )
         yield file
+
+
+def _open_unlocked(path: str | Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:  # HDF5 refuses that if this process has the file open with a lock, as ArviZ leaves it
+        return h5py.File(path, "r")
 
 
 def save(path: str | Path, value: object, *, version: int = 1) -> None:

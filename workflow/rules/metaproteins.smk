@@ -31,8 +31,7 @@ rule sample_metaproteins:
         "../../envs/ionweave.yaml"
     threads: ranks(PLAN.sampled_tree)
     resources:
-        **on_ranks(PLAN.sampled_tree),
-        mem_mb=memory(700 + 300 * ranks(PLAN.sampled_tree), 10 + config["metaproteins"]["draws"] / 10),
+        **on_ranks(memory(1000, 10 + config["metaproteins"]["draws"] / 10), PLAN.sampled_tree),
         runtime=sampling_minutes(config["metaproteins"]),
     params:
         job=WORK.job("metaproteins"),

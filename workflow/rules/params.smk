@@ -40,6 +40,7 @@ def ranks(shared=True):
     return config["mpi"]["ranks"] if shared else 1
 
 
-def on_ranks(shared=True):
-    """The resources of such a rule."""
-    return mpi_resources(config, workflow.remote_exec and "SLURM_JOB_ID" in os.environ) if shared else {}
+def on_ranks(mem_mb, shared=True):
+    """The resources of such a rule, from the memory of one rank."""
+    in_slurm_job = workflow.remote_exec and "SLURM_JOB_ID" in os.environ
+    return mpi_resources(config, in_slurm_job, mem_mb) if shared else {"mem_mb": mem_mb}

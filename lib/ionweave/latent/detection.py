@@ -1,9 +1,9 @@
 """Intensity-dependent missingness: a probit curve, made Gaussian by Albert and Chib's latent variable."""
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
+from ionweave.kernels import njit
 from ionweave.latent.model import Observations, Prior, State
 from ionweave.mcmc.tabulated import TAIL, TAIL_START, normal_quantile, probit
 

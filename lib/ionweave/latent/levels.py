@@ -1,11 +1,11 @@
 """A move along directions that leave `expected` as it is, where Gibbs steps would crawl."""
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.samples import indicators
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Factors, Observations, Prior, State
 from ionweave.latent.profiles import ProfilePrior
 

@@ -6,10 +6,10 @@ that its prior and its other ions give.
 """
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Observations, Prior, State
 
 VARIANCE_STEP = 1.6  # SD of the random walk on log noise variance: twice its prior SD

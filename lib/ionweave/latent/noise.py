@@ -1,9 +1,9 @@
 """Measurement noise: Student-t as a scale mixture of normals, with a variance per ion."""
 
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 from ionweave.latent.model import Observations, Prior, State
 from ionweave.mcmc.tabulated import chi_square
 

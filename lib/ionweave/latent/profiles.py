@@ -7,10 +7,10 @@ proteins × [precision, pull] × runs. Its last row, which the index NOISE reach
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Observations, Prior, State
 
 

@@ -15,8 +15,9 @@ from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from ionweave.kernels import njit
 
 RHAT_LIMIT = 1.05
 

@@ -9,11 +9,11 @@ from functools import cache
 from statistics import NormalDist
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 from scipy.special import chdtri, log_ndtr, ndtr
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 
 STRATA = 2048  # of equal probability, in a table of quantiles
 TAIL = 4 / STRATA  # the probability at each end that is not tabulated

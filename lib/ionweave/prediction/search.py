@@ -16,10 +16,10 @@ each other where many proteins matter. These draws follow the posterior, so they
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 
 EMPTY = -1
 SLOTS, FILLED, STRONG_SD = 6, 0.3, 0.6

@@ -7,9 +7,9 @@ and where a few ions disagree, so that the Student-t likelihood has a mode at ea
 import math
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
+from ionweave.kernels import njit
 from ionweave.latent.model import Observations, Prior, State
 from ionweave.mcmc.tabulated import log_probit
 

@@ -39,8 +39,7 @@ rule sample_peaks:
         "../../../envs/ionweave.yaml"
     threads: config["mpi"]["ranks"]
     resources:
-        **on_ranks(),
-        mem_mb=memory(500 + 1200 * config["mpi"]["ranks"], 0),
+        **on_ranks(memory(1700, 0)),
         runtime=sampling_minutes(config["peaks"], 4),
     params:
         job=WORK.job("peaks"),

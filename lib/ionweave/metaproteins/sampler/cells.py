@@ -8,10 +8,10 @@ sweep.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.metaproteins.sampler.structure import Parts
 

@@ -8,10 +8,10 @@ A factor that the data do not need gets a huge precision: automatic relevance de
 """
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 from ionweave.latent.model import Factors
 from ionweave.metaproteins.sampler.cells import Cells, Singles, raise_expected
 from ionweave.metaproteins.sampler.structure import Structure

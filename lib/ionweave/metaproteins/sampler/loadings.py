@@ -8,12 +8,12 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Observations, Prior, State
 from ionweave.metaproteins.sampler.cells import Cells, Singles
 from ionweave.metaproteins.sampler.structure import Structure

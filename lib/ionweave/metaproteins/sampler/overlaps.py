@@ -7,10 +7,10 @@ weight where the ion has one for k, and otherwise with inclusion[k] ~ Beta(1, nu
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.latent.model import NOISE, Prior, State
 from ionweave.metaproteins.sampler.cells import Cells, Singles
 from ionweave.metaproteins.sampler.shares import candidate_ions

@@ -1,10 +1,10 @@
 """The prior of each profile given all that lies above it, and profiles drawn under it."""
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 from ionweave.latent.levels import apply_blocks
 from ionweave.latent.model import State
 from ionweave.latent.profiles import ProfilePrior

@@ -1,10 +1,10 @@
 """Profiles that are uniform on a sphere of radius scale · √runs, as in Lucas et al. (2012)."""
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 
 
 def draw_on_sphere(profile: Floats, scale: Floats, precision: Floats, pull: Floats, rng: Generator) -> Floats:

@@ -11,10 +11,10 @@ are numbered leaves first, then merges in the order of their times.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 
 ROOT_VARIANCE = 1.0
 

@@ -13,10 +13,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.mcmc.ranks import Ranks
 from ionweave.mcmc.streams import stream
 from ionweave.metaproteins.tree.coalescent import ROOT_VARIANCE, Tree, pass_up

@@ -5,10 +5,10 @@ integrated out throughout, and a move visits only the paths to the root, so it s
 """
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.metaproteins.tree.coalescent import ROOT_VARIANCE, Tree, pass_up, sorted_tree
 
 FAR_SHARE = 0.25  # of the moves, which may land on any branch

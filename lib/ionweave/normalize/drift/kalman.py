@@ -10,9 +10,9 @@ integrated out where its batch ends. Runs come sorted by batch and time, and a m
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 
 FLAT = 1e-9  # the precision of a group's mean, which matters only where the group has no value
 

@@ -30,21 +30,34 @@ def profile_flags(profile: str, config: Mapping[str, Any]) -> list[str]:
         )
     site = config.get("cluster", {})
     named = [f"slurm_{key}={site[key]!r}" for key in ("account", "partition") if site.get(key)]
-    flags = ["--default-resources", *named] if named else []
     if profile != "slurm":
         if not list(Path(profile).glob("config*.yaml")):
             raise InputError(f'--profile: "{profile}" is neither slurm nor a folder with a config.yaml.')
-        return [*flags, "--profile", str(Path(profile).resolve())]
+        defaults = ["--default-resources", *_default_resources(Path(profile)), *named] if named else []
+        return [*defaults, "--profile", str(Path(profile).resolve())]
     if not shutil.which("sbatch"):
         raise InputError(
             "--profile slurm: there is no sbatch here. Start from a login node, or leave it out."
         )
+    flags = ["--default-resources", *named] if named else []
     flags += ["--profile", str(PROFILES / "slurm"), "--cores", "1"]
     if subprocess.run("sacct --noheader --starttime now", shell=True, capture_output=True).returncode:
         # With no accounting database only the queue knows the jobs. It answers from memory, so ask it often.
         flags += ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
         flags += ["--seconds-between-status-checks", "2"]
     return flags
+
+
+def _default_resources(profile: Path) -> list[str]:
+    """A profile's own, which the flag would replace. Of two with one name, the later counts."""
+    from snakemake.cli import get_profile_dir
+    from snakemake.profiles import ProfileConfigFileParser
+
+    if not (found := get_profile_dir(str(profile.resolve()))):
+        return []
+    with open(found[1], encoding="utf-8") as file:
+        given = ProfileConfigFileParser().parse(file).get("default-resources", [])
+    return [given] if isinstance(given, str) else list(map(str, given))
 
 
 def load_modules(names: Sequence[str]) -> None:

@@ -45,15 +45,18 @@ def launcher_words(settings: Mapping[str, Any]) -> list[str]:
     return [program, *words[1:], "-n", str(settings["ranks"])]
 
 
-def mpi_resources(config: Mapping[str, Any], in_slurm_job: bool) -> dict[str, Any]:
-    """What tells Snakemake's SLURM plugin that a rule starts its own tasks. It refuses a single one."""
+def mpi_resources(config: Mapping[str, Any], in_slurm_job: bool, memory: object) -> dict[str, Any]:
+    """What tells Snakemake's SLURM plugin that a rule starts its own tasks. It refuses a single one.
+
+    `memory` is that of one rank. SLURM takes mem_mb for each node, however few of the ranks are on it.
+    """
     ranks, launcher = config["mpi"]["ranks"], config["mpi"]["launcher"]
     if ranks == 1:
-        return {}
+        return {"mem_mb": memory}
     if launcher == "auto" and in_slurm_job:
         launcher = SLURM_LAUNCHER
     nodes = {"nodes": min(config["cluster"]["nodes"], ranks)} if config["cluster"]["nodes"] else {}
-    return {"mpi": launcher, "tasks": ranks, "cpus_per_task": 1, **nodes}
+    return {"mpi": launcher, "tasks": ranks, "cpus_per_task": 1, "mem_mb_per_cpu": memory, **nodes}
 
 
 def run_on_ranks(

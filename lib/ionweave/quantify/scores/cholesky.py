@@ -8,10 +8,10 @@ The inner loops use unsigned indices, which spare Numba its test for negative on
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy.linalg import lapack
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 
 SMALLEST_DENSE = 64
 

@@ -10,11 +10,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import row_means
+from ionweave.kernels import njit
 from ionweave.quantify.scores.response import Curves, Response, fit_response
 from ionweave.quantify.scores.scored import Scored
 from ionweave.quantify.shared.sums import Edges, Normal, Reading, solve_sums

@@ -6,10 +6,10 @@ a tall one cannot buy a wild path.
 """
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d
 
 from ionweave.data.arrays import Booleans, Floats
+from ionweave.kernels import njit
 from ionweave.raw.alignment.landmarks import median_positions
 from ionweave.raw.alignment.sampler.model import Landmarks, Singles, centred, identity
 from ionweave.raw.alignment.warping import register, to_own_time

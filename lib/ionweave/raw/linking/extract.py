@@ -8,12 +8,12 @@ Decoys give way only to detected targets, and take nothing from anyone.
 from collections.abc import Iterable
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.raw.chromatograms import Chromatograms
 from ionweave.data.raw.scans import MassTolerance, ScannedRun, Scans
 from ionweave.data.raw.warps import Warp
+from ionweave.kernels import njit
 from ionweave.raw.linking.peaks import SURROUNDINGS, measure_peaks
 from ionweave.raw.linking.records import CANDIDATE, DETECTED, TRACES, Peaks, Singles, Targets
 from ionweave.raw.linking.tolerances import in_tolerances, near_pairs

@@ -8,9 +8,9 @@ scan counts as what a Gaussian of the ion's width predicts, but no more than the
 """
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.linking.records import MEASURES, TRACES, Singles
 from ionweave.raw.linking.tolerances import REACH_IN_SDS
 

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.raw.scans import MassTolerance, ScannedRun
 from ionweave.data.raw.warps import Warp
+from ionweave.kernels import njit
 from ionweave.raw.linking.records import Calibration
 from ionweave.raw.linking.tolerances import APEX_SD, in_tolerances, run_sd
 

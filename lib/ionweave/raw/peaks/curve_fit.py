@@ -9,9 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.peaks.options import Options
 from ionweave.raw.peaks.sampler.model import (
     AREA,

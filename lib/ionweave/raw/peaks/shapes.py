@@ -12,9 +12,9 @@ than they do the paper's μ and σ.
 import math
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.peaks.options import SHAPES
 from ionweave.raw.peaks.sampler.model import AREA, BASELINE, CENTRE, NEIGHBOUR, TAILING, WIDTH, Traces
 

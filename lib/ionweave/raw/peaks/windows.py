@@ -11,11 +11,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.raw.chromatograms import Chromatograms, PresentCells
+from ionweave.kernels import njit
 
 _BEFORE, _AFTER, _PAST_VALLEY, _SURROUNDINGS = 2.0, 2.5, 0.3, 4.0  # in widths
 _LEAST_HEIGHT = 0.2  # of an isotope that is used, against the highest

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import h5py
 import numpy as np
 
 from ionweave import __version__
@@ -32,6 +33,7 @@ def write_h5ad(
 ) -> None:
     """X is proteins.tsv, turned so that runs are rows. The layers are the columns of proteins_long.tsv."""
     from anndata import AnnData  # slow to import, as is pandas
+    from anndata.io import write_elem
 
     own = graph.count_ions(graph.is_own())
     support = {"ions": graph.count_ions(), "own_ions": own, "rhat_max": rhat_max}
@@ -49,8 +51,10 @@ def write_h5ad(
         uns={"ionweave": {"version": __version__, "scale": "log2", "format_version": FORMAT_VERSION}},
         layers=layers,
     )
-    with replacing(path) as temporary:
-        data.write_h5ad(temporary)
+    # AnnData's own writer would lock the file.
+    with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+        write_elem(file, "/", data)
+        file.pop("raw", None)  # old readers do not know its empty form
 
 
 def _sheet_columns(sheet: SampleSheet) -> dict[str, Sequence[str] | np.ndarray]:

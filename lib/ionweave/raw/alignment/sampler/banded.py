@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 
 
 @njit(cache=True, error_model="numpy")

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.alignment.sampler.model import Data, Prior, Singles, State
 
 _FAST = {"reassoc", "contract", "arcp"}

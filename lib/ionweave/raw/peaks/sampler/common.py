@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats
+from ionweave.kernels import njit
 from ionweave.mcmc.slices import slice_sample
 from ionweave.raw.peaks.sampler.model import SHAPE, Block, Common, Local, Prior, group_variances
 

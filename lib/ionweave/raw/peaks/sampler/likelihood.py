@@ -7,9 +7,9 @@ up to a constant. The square is that of the likelier case, so neither factor exc
 import math
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.peaks.sampler.model import Traces
 
 _FAST = {"contract", "arcp", "nsz", "nnan", "reassoc"}

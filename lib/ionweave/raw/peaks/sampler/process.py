@@ -7,9 +7,9 @@ integrates the mean out. Draws come from Durbin and Koopman's (2002) simulation 
 import math
 
 import numpy as np
-from numba import njit
 
 from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.peaks.sampler.model import LAYERED
 
 

@@ -7,10 +7,10 @@ free a cell where the Gaussian is a poor guide. Each comes with the log of its p
 import math
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.kernels import njit
 from ionweave.raw.peaks.sampler.model import AREA, CENTRE, LAYERED, VALUES
 
 _DF = 12
