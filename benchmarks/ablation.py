@@ -24,8 +24,9 @@ from ionweave.latent.model import Prior
 from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.moderation import Moderation
 from ionweave.quantify.proteins import quantify_proteins
-from ionweave.report.tables.differences import write_differences
+from ionweave.report.tables.differences import difference_columns
 from ionweave.report.tables.proteins import write_matrix
+from ionweave.report.tables.tsv import write_tsv
 from replication import replicated
 from scoring import known_sets, pool_sets, scorer, with_ratios
 from spike_ins import retested
@@ -96,7 +97,9 @@ def sampler_ablation() -> pd.DataFrame:
         study = read_study(DATA / name)
         for part, abundances, found in fit_variants(study, SAMPLER_VARIANTS):
             write_matrix(out / "proteins.tsv", abundances.proteins, study.sheet.runs, abundances.matrix())
-            write_differences(out / "differential.tsv", found, abundances.proteins, Annotation({}, {}))
+            write_tsv(
+                out / "differential.tsv", difference_columns(found, abundances.proteins, Annotation({}, {}))
+            )
             rows.append({"without": part, "dataset": name} | scorer().score(DATA / name, out))
     return with_ratios(pd.DataFrame(rows)).groupby("without", sort=False).apply(pool_sets)
 

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ionweave.report.figures import COLOURS, GREY, INK, MARKERS, drawing
+from ionweave.report.figures import COLOURS, GREY, INK, drawing
 
+MARKERS = "os^DvP<X>*"
 # Per column of the scores: the title, the ticks, and where the reference line stands.
 PANELS = {
     "error_ratio": ("Error", (0.4, 1, 2.5), 1),

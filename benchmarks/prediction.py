@@ -2,6 +2,7 @@
 
 import subprocess
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -144,6 +145,51 @@ def prediction_simulations() -> pd.DataFrame:
     table = pd.DataFrame(rows).groupby("cohort", sort=False).mean()
     table[["claimed", "right"]] = table[["claimed", "right"]].div(table["sure"], axis=0)
     return table
+
+
+def prediction_calibration() -> pd.DataFrame:
+    """Random outcomes are planted in ten proteins of the cohort. Half of it trains, and half is new."""
+    whole, rows = _cohort(), []
+    names, protein = np.unique(whole.table.proteins, return_inverse=True)
+    common = np.flatnonzero(np.bincount(protein, np.isfinite(whole.table.intensity).mean(axis=1)) > 3)
+    for classes, effect, replicate in product((2, 3, 0), (0.0, 0.2, 0.5), range(6)):
+        rng, count = stream(replicate, "outcomes"), len(whole.sheet.runs)
+        truth = rng.permutation(count) % classes if classes else rng.normal(50, 10, count).round(1)
+        design = np.eye(classes)[truth.astype(int)] if classes else (truth[:, None] - 50) / 20
+        shift = np.zeros((len(names), count))
+        shift[rng.choice(common, 10, replace=False)] = (
+            effect * rng.choice([-1, 1], (10, design.shape[1])) @ design.T
+        )
+        study = replace(
+            whole,
+            table=replace(whole.table, intensity=whole.table.intensity + shift[protein]),
+            sheet=replace(whole.sheet, columns=whole.sheet.columns | {"outcome": list(map(str, truth))}),
+        )
+        new = (rng.permutation(count) % 2 == 0) & (np.array(whole.sheet.role) == "study")
+        model, later = predict_outcome(_select(study, ~new), "outcome", NO_NULLS, 1)[1], _select(study, new)
+        assert model
+        found, row = apply_model(model, later, cover(model, later)), {"classes": classes, "effect": effect}
+        estimates = (
+            np.column_stack([1 - found.probability, found.probability])
+            if found.estimates is None
+            else found.estimates
+        )
+        if classes:
+            row |= {
+                "claimed": estimates.max(axis=1).mean(),
+                "right": np.mean(estimates.argmax(axis=1) == truth[new]),
+            }
+        else:
+            row |= {
+                "claimed": 0.95,
+                "right": np.mean((estimates[:, 1] < truth[new]) & (truth[new] < estimates[:, 2])),
+            }
+            row |= {
+                "R², cross-validated": model.auc,
+                "R², new": 1 - np.mean((estimates[:, 0] - truth[new]) ** 2) / truth[new].var(),
+            }
+        rows.append(row)
+    return pd.DataFrame(rows).groupby(["classes", "effect"], sort=False).mean()
 
 
 def _cohort() -> Study:

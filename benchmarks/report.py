@@ -1,4 +1,4 @@
-"""The report of shen_ecoli: its size, and how soon it can be used in headless Chromium."""
+"""A report's size, and how soon it can be used in headless Chromium."""
 
 import shutil
 from pathlib import Path
@@ -7,6 +7,9 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from harness import DATA, OUT, run_ionweave
+from ionweave.mcmc.streams import stream
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
+from ionweave.simulate.peptides import Recipe, simulate_study
 
 LOADS = 5
 NOTE_TABLE = """new MutationObserver((_, watcher) => {
@@ -21,6 +24,18 @@ def report_speed() -> pd.DataFrame:
     study, out = DATA / "shen_ecoli", OUT / "report"
     run_ionweave(study / "ions.tsv.gz", study / "samples.tsv", out, "report")
     return measure_page(out / "report.html")
+
+
+def large_report() -> pd.DataFrame:
+    """10,000 simulated proteins in 200 runs and four conditions. Short chains leave the page's size alone."""
+    recipe, folder = Recipe(proteins=10_000, conditions=tuple("abcd"), replicates=50), OUT / "large_report"
+    study = simulate_study(recipe, stream(0))
+    write_plain_table(ions := folder / "ions.tsv", study.table)
+    write_sheet(samples := folder / "samples.tsv", study.sheet)
+    short = ["proteins.warmup=10", "proteins.draws=20", "proteins.budget=0", "metaproteins.enabled=false"]
+    run_ionweave(ions, samples, folder / "out", "report", *short)
+    workbook = (folder / "out" / "results.xlsx").stat().st_size / 1e6
+    return measure_page(folder / "out" / "report.html").assign(workbook_megabytes=workbook)
 
 
 def measure_page(path: Path) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from drift import drift_accuracy, drift_free, drift_nulls, drift_slopes, drift_s
 from factorial import factorial
 from families import isoforms, overlapping_fragments, plasma_families
 from fits import CACHE
+from gene_sets import changed_gene_sets
 from hard_cases import hard_cases
 from harness import OUT, SHARED
 from interruption import killed_runs, planning, resumed_chain
@@ -29,16 +30,18 @@ from peak_shapes import peak_grid, peak_proteins, peak_speed
 from planted_patients import planted_patients
 from prediction import (
     prediction_accuracy,
+    prediction_calibration,
     prediction_features,
     prediction_nulls,
     prediction_simulations,
     prediction_transfer,
 )
 from protein_tables import protein_tables
+from quality import planted_faults, swapped_labels, untouched_runs
 from reading import reading
 from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
 from replication import replication
-from report import report_speed
+from report import large_report, report_speed
 from responses import changed_clades, misidentified_peptides, proteoforms
 from scores import absolute_amounts, score_speed
 from shared_variation import shared_variation
@@ -79,10 +82,15 @@ BENCHMARKS = {
         metaprotein_speed,
         tree_speed,
         tree_scaling,
+        swapped_labels,
+        planted_faults,
+        untouched_runs,
+        changed_gene_sets,
         marker_nulls,
         marker_intervals,
         planted_markers,
         prediction_accuracy,
+        prediction_calibration,
         prediction_features,
         prediction_nulls,
         prediction_transfer,
@@ -112,6 +120,7 @@ BENCHMARKS = {
         resumed_chain,
         planning,
         report_speed,
+        large_report,
         reading,
     )
 }

@@ -96,5 +96,6 @@ dependencies:
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xlsxwriter==3.3.7
       - yte==1.9.4
       - zarr==3.1.6

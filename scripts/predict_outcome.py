@@ -47,6 +47,6 @@ with Job(snakemake) as job:
         version=model.format_version() if model else MODEL_VERSION,
     )
     tables.write_probabilities(out.probabilities, prediction)
-    tables.write_roc(out.roc, prediction.roc)
+    tables.write_roc(out.roc, prediction)
     tables.write_predictors(out.predictors, prediction.predictors, annotation := annotate(study))
     tables.write_assay(out.assay, prediction, annotation)

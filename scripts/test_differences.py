@@ -7,7 +7,8 @@ from ionweave.data.results.annotation import Annotation
 from ionweave.differential.design.build import configured_design
 from ionweave.differential.stage import configured_settings, find_differences
 from ionweave.pipeline.job import Job
-from ionweave.report.tables.differences import write_differences, write_terms
+from ionweave.report.tables.differences import difference_columns, term_columns
+from ionweave.report.tables.tsv import write_tsv
 from ionweave.storage import load, save
 
 if TYPE_CHECKING:
@@ -22,6 +23,6 @@ with Job(snakemake) as job:
 
     differences = find_differences(features, design, configured_settings(config))
     save(out.differences, differences)
-    write_terms(out.terms, differences, features.names, annotation)
+    write_tsv(out.terms, term_columns(differences, features.names, annotation))
     if job.makes("contrasts"):
-        write_differences(out.contrasts, differences, features.names, annotation)
+        write_tsv(out.contrasts, difference_columns(differences, features.names, annotation))

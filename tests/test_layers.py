@@ -12,7 +12,7 @@ LAYERS = [
     {"mcmc"},
     {"latent"},
     {"readers", "raw", "normalize", "quantify", "differential", "metaproteins", "markers", "simulate"},
-    {"prediction"},  # it takes its cohorts and AUCs from the markers
+    {"prediction", "quality"},  # one takes cohorts and AUCs from the markers, and the other repeats the tests
     {"report"},
     {"pipeline", "reproduce"},
     {"cli"},

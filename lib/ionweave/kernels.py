@@ -7,6 +7,7 @@ import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numba
 from numba import njit
@@ -33,8 +34,9 @@ class CopyOfInstalled(UserWideCacheLocator):
         return own
 
 
-if not numba.config.CACHE_LOCATOR_CLASSES and not os.access(Path(__file__).parent, os.W_OK):
-    numba.config.CACHE_LOCATOR_CLASSES = ",".join(
+_config: Any = numba.config  # its names are made at run time
+if not _config.CACHE_LOCATOR_CLASSES and not os.access(Path(__file__).parent, os.W_OK):
+    _config.CACHE_LOCATOR_CLASSES = ",".join(
         [
             "UserProvidedCacheLocator",
             "InTreeCacheLocator",

@@ -44,3 +44,25 @@ rule write_report:
         job=WORK.job("report"),
     script:
         "../../scripts/write_report.py"
+
+
+rule write_workbook:
+    input:
+        abundances=WORK.path("proteins", "abundances.h5"),
+        annotation=WORK.path("proteins", "annotation.h5"),
+        quality=WORK.path("quality", "quality.h5"),
+        differences=if_made("differential", WORK.path("differential", "differences.h5")),
+        set_tests=if_made("set_tests", WORK.path("set_tests", "tests.h5")),
+    output:
+        **WORK.results("workbook"),
+    log:
+        "logs/write_workbook.log",
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 3),
+        runtime=minutes(),
+    params:
+        job=WORK.job("workbook"),
+    script:
+        "../../scripts/write_workbook.py"

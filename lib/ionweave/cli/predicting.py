@@ -11,6 +11,8 @@ import numpy as np
 
 from ionweave.cli.account import describe_table
 from ionweave.cli.intake import warn
+from ionweave.data.arrays import Floats
+from ionweave.data.covariates import is_numeric
 from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing
 from ionweave.data.results.annotation import annotate
@@ -22,7 +24,7 @@ from ionweave.pipeline.ownership import writing
 from ionweave.pipeline.provenance import provenance_record
 from ionweave.pipeline.validation import check_paths
 from ionweave.prediction.matching import WAYS
-from ionweave.prediction.model import METAPROTEIN_VERSION, MODEL_VERSION, NoPredictor, PredictorModel
+from ionweave.prediction.model import MODEL_VERSION, SEVERAL_VERSION, NoPredictor, PredictorModel
 from ionweave.prediction.samples import study_runs
 from ionweave.prediction.transfer import Coverage, Transfer, apply_model, cover
 from ionweave.readers.load import load_study
@@ -68,9 +70,10 @@ def _predict(config: dict[str, Any], path: Path) -> None:
             "or accept less with --set prediction.min_matched."
         )
     transfer = apply_model(model, study, coverage)
-    write_transfer(table, transfer)
+    write_transfer(table, transfer, model.classes)
     warn(transfer.warnings + model.doubts)
-    print(*_accuracy(model, study, transfer), f'Probabilities of "{model.classes[1]}": {table}', sep="\n")
+    what = f"Predictions of {model.column}" if model.link else f'Probabilities of "{model.classes[1]}"'
+    print(*_accuracy(model, study, transfer), f"{what}: {table}", sep="\n")
 
 
 def _config(options: argparse.Namespace) -> dict[str, Any]:
@@ -105,7 +108,7 @@ def _read_model(path: Path) -> PredictorModel:
         reasons = load(path, NoPredictor, version=MODEL_VERSION).reasons
     if reasons:
         raise InputError(f"{path}: its run learned no predictor. {' '.join(reasons)}")
-    return load(path, PredictorModel, version=METAPROTEIN_VERSION, oldest=MODEL_VERSION)
+    return load(path, PredictorModel, version=SEVERAL_VERSION, oldest=MODEL_VERSION)
 
 
 def _describe(model: PredictorModel, coverage: Coverage) -> list[str]:
@@ -127,6 +130,8 @@ def _describe(model: PredictorModel, coverage: Coverage) -> list[str]:
 def _accuracy(model: PredictorModel, study: Study, transfer: Transfer) -> list[str]:
     """If the new sheet has the outcome, in both classes."""
     cells = np.array(study.sheet.column(model.column))[study_runs(study)]
+    if transfer.estimates is not None:
+        return _skill(model, cells, transfer.estimates)
     known = np.isin(cells, model.classes) & np.isfinite(transfer.probability)
     if len(set(cells[known])) < 2:
         return []
@@ -134,3 +139,14 @@ def _accuracy(model: PredictorModel, study: Study, transfer: Transfer) -> list[s
     auc = pooled_auc(ranks, (cells[known] == model.classes[1]).astype(np.int64))
     runs = counted(known.sum(), "run")
     return [f"AUC in the {runs} with an outcome: {auc:.2f}. Cross-validation gave {model.auc:.2f}."]
+
+
+def _skill(model: PredictorModel, cells: np.ndarray, estimates: Floats) -> list[str]:
+    given = np.isin(cells, model.classes) if model.classes else [is_numeric("", [cell]) for cell in cells]
+    cells, estimates = cells[known := given & np.isfinite(estimates[:, 0])], estimates[known]
+    targets = (cells[:, None] == model.classes if model.classes else cells[:, None]).astype(float)
+    if len(np.unique(targets, axis=0)) < 2:
+        return []
+    errors = ((estimates[:, : targets.shape[1]] - targets) ** 2).mean(axis=0).sum()
+    runs, skill = counted(len(cells), "run"), 1 - errors / targets.var(axis=0).sum()
+    return [f"R² in the {runs} with an outcome: {skill:.2f}. Cross-validation gave {model.auc:.2f}."]

@@ -63,12 +63,15 @@ def marker_outcome(sheet: SampleSheet, asked: str | None, has_data: Booleans | N
     column = asked or "condition"
     if not asked and column not in sheet.columns:
         return None
-    return read_outcome(sheet, column, has_data)[0]
+    outcome = read_outcome(sheet, column, has_data)[0]
+    return outcome if outcome and outcome.is_binary() else None
 
 
 def why_no_markers(sheet: SampleSheet, asked: str | None) -> str:
     """A sentence if the conditions cannot serve as the outcome. One that was asked for has warnings."""
     conditions = len(sheet.condition_order)
+    if asked and (outcome := read_outcome(sheet, asked)[0]) and not outcome.is_binary():
+        return f"No single markers are scored, as an AUC compares two classes, and {asked} has more values."
     if asked or conditions < 2 or marker_outcome(sheet, None):
         return ""
     if conditions > 2:

@@ -6,16 +6,15 @@ from typing import Any
 
 from ionweave.data.errors import InputError
 from ionweave.data.study import Study
-from ionweave.metaproteins.options import FEWEST_RUNS_BY_DEFAULT
 from ionweave.readers.gmt import read_gene_sets, read_gmt
 
 
-def require_metaproteins(config: Mapping[str, Any], metaproteins: bool | str) -> None:
-    if config["gene_sets"] and not metaproteins:
-        few = f" below {FEWEST_RUNS_BY_DEFAULT} runs" if config["metaproteins"]["enabled"] else ""
+def require_a_use(config: Mapping[str, Any], usable: bool) -> None:
+    if config["gene_sets"] and not usable:
         raise InputError(
-            f"{config['gene_sets']}: gene sets are tested against the metaproteins and their tree, which are "
-            f"off{few}. Set metaproteins.enabled=true, or drop the gene sets."
+            f"{config['gene_sets']}: gene sets are tested against the differences or the metaproteins, and "
+            "this study has neither. Give the sheet conditions, set metaproteins.enabled=true, or leave this "
+            "file out."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ionweave.data.names import counted
 from ionweave.data.results.markers import Enrichment, Markers
+from ionweave.data.results.quality import Quality
 from ionweave.pipeline.workspace import Workspace
 from ionweave.prediction.record import Prediction
 from ionweave.storage import load
@@ -13,7 +14,7 @@ from ionweave.storage import load
 
 def closing_words(workspace: Workspace) -> str:
     """Whether the chains converged, and where the results of the run are."""
-    from ionweave.report.wording import PARAMETERS, alignment_warnings, convergence_verdict
+    from ionweave.report.wording import PARAMETERS, alignment_warnings, convergence_verdict, quality_warnings
 
     out, last = workspace.out, workspace.plan.last
     flags = {row["sample"]: row["flag"] for row in _rows(out / "alignment.tsv")}
@@ -27,6 +28,9 @@ def closing_words(workspace: Workspace) -> str:
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )
         lines.append(verdict if converged else f"Warning: {verdict}")
+    if workspace.plan.reaches("differential"):
+        quality = load(out / workspace["quality"] / "quality.h5", Quality)
+        lines += [f"Warning: {warning}" for warning in quality_warnings(quality, workspace.sheet.runs)]
     if (out / "prediction.tsv").exists() and workspace.plan.reaches("prediction"):
         lines += _prediction_words(load(out / workspace["prediction"] / "prediction.h5", Prediction))
     if last in ("markers", "report"):
@@ -39,10 +43,12 @@ def _prediction_words(found: Prediction) -> list[str]:
     roc, warnings = found.roc, [f"Warning: {warning}" for warning in found.warnings]
     if not found.runs:
         return warnings
+    reads = f"The predictor of {found.column} reads {counted(len(found.panel()), 'protein')}, and has a"
+    if found.several:
+        return [f"{reads} cross-validated R² of {found.several.skill:.2f}.", *warnings]
     chance = f" Random outcomes give {roc.null_aucs.mean():.2f}." if len(roc.null_aucs) else ""
     return [
-        f"The predictor of {found.column} reads {counted(len(found.panel()), 'protein')}, and has a "
-        f"cross-validated AUC of {roc.auc:.2f} ({roc.lower:.2f} to {roc.upper:.2f}).{chance}",
+        f"{reads} cross-validated AUC of {roc.auc:.2f} ({roc.lower:.2f} to {roc.upper:.2f}).{chance}",
         *warnings,
     ]
 

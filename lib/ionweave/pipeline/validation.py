@@ -17,7 +17,7 @@ from ionweave.markers.cohort import marker_outcome
 from ionweave.metaproteins.options import choose_options, is_enabled
 from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.pipeline.execution.mpi import launcher_words
-from ionweave.pipeline.gene_sets import require_metaproteins
+from ionweave.pipeline.gene_sets import require_a_use
 from ionweave.pipeline.inputs import Stamp, stamp
 from ionweave.pipeline.plan import Plan
 from ionweave.pipeline.raw_input import raw_runs
@@ -68,13 +68,13 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
             )
     section = config["metaproteins"]
     peptides = table_level(config) == "ion"
-    if not peptides and (asks := [key for key in ("gene_sets", "anchors") if config[key]]):
+    if not peptides and config["anchors"]:
         raise InputError(
-            f"{config[asks[0]]}: {asks[0]} needs the intensities of peptides, and this is a table of "
+            f"{config['anchors']}: anchors needs the intensities of peptides, and this is a table of "
             "proteins. Give the search engine's table of peptides, or leave this file out."
         )
     metaproteins = peptides and is_enabled(section, sheet) and section["enabled"]
-    require_metaproteins(config, metaproteins)
+    require_a_use(config, bool(metaproteins or design))
     column = config["prediction"]["outcome"]
     outcome, unlearned = read_outcome(sheet, column) if column else (None, [])
     plan = Plan(

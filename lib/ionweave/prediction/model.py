@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ionweave.data.arrays import Floats, Integers
+from ionweave.prediction.links import Link
 from ionweave.prediction.loadings import Loadings
 from ionweave.prediction.profiles import Ions
 
 MODEL_VERSION = 1
 METAPROTEIN_VERSION = 2  # of a model with loadings, which a reader of version 1 would misapply
+SEVERAL_VERSION = 3  # of one with a link
 CLIP = 5.0  # SDs. It tames a wild value, and spares a small class that truly lies far out.
 
 
@@ -68,9 +70,13 @@ class PredictorModel:
     covariance: Floats  # of the panel's terms
     calibration: Calibration
     loadings: Loadings | None = None  # if its proteins are metaproteins
+    # For several classes or a number, these stand for `weight` and `calibration`. `weight` is then how much
+    # a protein counts in all the scores, and `auc` is the share of the variance that was predicted.
+    weights: Floats | None = None  # scores × the panel
+    link: Link | None = None
 
     def format_version(self) -> int:
-        return METAPROTEIN_VERSION if self.loadings else MODEL_VERSION
+        return SEVERAL_VERSION if self.link else METAPROTEIN_VERSION if self.loadings else MODEL_VERSION
 
 
 @dataclass(frozen=True)

@@ -32,11 +32,14 @@ class Fit:
     weight: Floats  # 0 outside the panel
 
 
-def fit_panel(x: Floats, label: Integers, subject: Integers, settings: Settings, rng: Generator) -> Fit:
-    """`x` is samples × proteins. A subject counts once in a class, as the mean of its samples there."""
-    _, first, group = np.unique(2 * subject + label, return_index=True, return_inverse=True)
+def fit_panel(
+    x: Floats, label: Integers | Floats, subject: Integers, settings: Settings, rng: Generator
+) -> Fit:
+    """`x` is samples × proteins. A subject counts once with each label, as the mean of its samples there."""
+    values, code = np.unique(label, return_inverse=True)
+    _, first, group = np.unique(len(values) * subject + code, return_index=True, return_inverse=True)
     x, label = group_means(x, group) if len(first) < len(x) else x[first], label[first]
-    x, response = x - x.mean(axis=0), (label - label.mean()) / label.std()
+    x, response = x - x.mean(axis=0), (label - label.mean()) / (label.std() or 1)
     searched = np.argsort(-np.abs(response @ x), kind="stable")[:MOST_SEARCHED]
     searched.sort()
     inclusion, weight = np.zeros((2, x.shape[1]))

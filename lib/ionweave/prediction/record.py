@@ -33,6 +33,7 @@ class Predictor:
     fold_share: float  # the share of the folds whose panel holds it
     log2fc: float  # the second class less the first
     ions: int
+    target: str = ""  # of several classes, the one that the weight and the change are for
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,23 @@ class AssayPeptide:
     mz: float
     rt: float
     charge: float
+
+
+@dataclass(frozen=True)
+class Several:
+    """For an outcome of more than two classes, or a number."""
+
+    numeric: bool
+    estimates: Floats  # runs × classes of probabilities; or the number and the ends of its 95% interval
+    rocs: list[Roc]  # of each class against the rest
+    skill: float  # the share of the variance that is predicted: R², or the Brier skill score
+    null_skills: Floats  # of the random outcomes
+
+    def p_value(self) -> float:
+        return float((1 + (self.null_skills >= self.skill).sum()) / (1 + len(self.null_skills)))
+
+    def beats_chance(self) -> bool:
+        return self.skill > 0 and self.p_value() <= max(0.05, 1 / (1 + len(self.null_skills)))
 
 
 @dataclass(frozen=True)
@@ -66,6 +84,10 @@ class Prediction:
     references: list[AssayPeptide]  # steady peptides, to scale an assay's runs by
     warnings: list[str]
     metaproteins: bool = False  # whether the predictors are metaproteins
+    several: Several | None = None  # with it, `roc` is empty and `probability` is that of the likeliest class
+
+    def beats_chance(self) -> bool:
+        return (self.several or self.roc).beats_chance()
 
     def panel(self) -> list[Predictor]:
         """The proteins that the stored model reads."""

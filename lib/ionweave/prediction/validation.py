@@ -23,16 +23,22 @@ def deal_folds(label: Integers, subject: Integers, most: int, rng: Generator) ->
 def cross_validate(
     x: Floats, label: Integers, subject: Integers, settings: Settings, rng: Generator
 ) -> tuple[Integers, Floats, Floats]:
-    """Each sample's fold and held-out score, and the folds' weights.
+    """Each sample's fold and held-out score, and the folds' weights."""
+    fold = deal_folds(label, subject, settings.folds, rng)
+    return fold, *held_out_scores(x, label, subject, fold, settings, rng)
 
-    Scores have no intercept. A fold's would fall as the held-out samples' labels rise, and so push the
+
+def held_out_scores(
+    x: Floats, label: Integers | Floats, subject: Integers, fold: Integers, settings: Settings, rng: Generator
+) -> tuple[Floats, Floats]:
+    """Scores have no intercept. A fold's would fall as the held-out samples' labels rise, and so push the
     pooled AUC of a useless predictor under 0.5.
     """
-    fold, score, weights = deal_folds(label, subject, settings.folds, rng), np.empty(len(x)), []
+    score, weights = np.empty(len(x)), []
     for held in fold == np.arange(fold.max() + 1)[:, None]:
         weights.append(fit_panel(x[~held], label[~held], subject[~held], settings, rng).weight)
         score[held] = x[held] @ weights[-1]
-    return fold, score, np.array(weights)
+    return score, np.array(weights)
 
 
 def calibrate_scores(score: Floats, label: Integers) -> Calibration:

@@ -13,13 +13,20 @@ FRAME_SCRIPTS = ("saving.js", "sorting.js")
 EXPLORER_SCRIPTS = (
     "study.js",
     "cells.js",
+    "search.js",
     "table.js",
     "card.js",
+    "address.js",
     "plotly",
     "plots.js",
+    "labels.js",
     "volcano.js",
+    "effect.js",
     "ions.js",
     "profile.js",
+    "heatmap.js",
+    "components.js",
+    "tree.js",
 )
 
 

@@ -23,6 +23,11 @@ WORKS = {
         "Henao R, Thompson JW, Moseley MA, Ginsburg GS, Carin L, Lucas JE (2013). Latent protein trees. "
         "Annals of Applied Statistics. doi:10.1214/13-AOAS639",
     ),
+    "wu": (
+        "Wu and Smyth 2012",
+        "Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-gene correlation. "
+        "Nucleic Acids Research 40:e133. doi:10.1093/nar/gks461",
+    ),
     "kenar": (
         "Kenar et al. 2014",
         "Kenar E, et al. (2014). Automated label-free quantification of metabolites from liquid "

@@ -17,14 +17,12 @@ from ionweave.mcmc.diagnostics import RHAT_LIMIT
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 GROUP_COLOURS = (*COLOURS[:-1], "#332288", "#882255", "#999933", "#663300")  # then darker ones
-MARKERS = "os^DvP<X>*"
 GREY = "#9a9a9a"
 SHADES = ("#762a83", "#eeeeee", "#1b7837")  # low to high in a heat map; unlike any condition's colour
 PALE = "#d9dee3"
 INK = "#1f2933"
 ROLE_COLOURS = {"qc": COLOURS[-1], "blank": GREY}
 MOST_LABELS = 40
-MOST_NAMED = 5  # runs among the principal components
 MOST_SHAPES = 300  # more points than these are drawn as pixels
 MOST_IN_LEGEND = 14
 SMALLEST_Q = 1e-8
@@ -113,41 +111,6 @@ def run_quality(runs: Sequence[str], groups: Sequence[str], measures: dict[str, 
         figure.align_ylabels()
         legend(figure, {group: (colour, "o") for group, colour in colours.items()})
         return address(figure)
-
-
-def principal_components(
-    scores: np.ndarray, shares: np.ndarray, runs: Sequence[str], groups: Sequence[str], batches: Sequence[str]
-) -> str:
-    colours = group_colours(groups)
-    styles = {group: (colour, "o") for group, colour in colours.items()}
-    markers = dict.fromkeys(sorted(set(batches), key=natural_key), "o")
-    if 1 < len(markers) <= len(MARKERS) and len(styles) + len(markers) <= MOST_IN_LEGEND:
-        markers = dict(zip(markers, MARKERS, strict=False))
-        styles |= {f"batch: {batch}": (GREY, marker) for batch, marker in markers.items()}
-    with drawing(7.5, 4.4) as figure:
-        axes = figure.subplots()
-        for marker in dict.fromkeys(markers.values()):
-            chosen = [run for run, batch in enumerate(batches) if markers[batch] == marker]
-            shades, size = [colours[groups[run]] for run in chosen], 14 if len(runs) > MOST_SHAPES else 40
-            axes.scatter(scores[chosen, 0], scores[chosen, 1], size, shades, marker=marker, alpha=0.85, lw=0)
-        for run in _loneliest(scores):
-            axes.annotate(
-                short(runs[run]), scores[run], (0, 5), textcoords="offset points", ha="center", size=7
-            )
-        axes.set_xlabel(f"Component 1 ({shares[0]:.0%} of the variance)")
-        axes.set_ylabel(f"Component 2 ({shares[1]:.0%})")
-        axes.margins(0.1)
-        legend(figure, styles)
-        return address(figure)
-
-
-def _loneliest(points: np.ndarray) -> np.ndarray:
-    """Those furthest from any other on the page, which have room for a name and most need one."""
-    placed = points / np.maximum(np.ptp(points, axis=0), 1e-12)
-    distance = np.linalg.norm(placed[:, None] - placed, axis=2)
-    nearest = np.partition(distance, 1, axis=1)[:, 1]
-    loneliest = np.argsort(-nearest, kind="stable")[: len(points) if len(points) <= 12 else MOST_NAMED]
-    return loneliest[nearest[loneliest] > 0.05]
 
 
 def volcano(change: np.ndarray, q_value: np.ndarray, called: np.ndarray, one_sided: np.ndarray) -> str:

@@ -30,36 +30,45 @@ from ionweave.report.sections.prediction import prediction_section
 from ionweave.report.sections.responses import response_section
 from ionweave.report.sections.runs import run_section
 from ionweave.report.sections.scores import score_section
+from ionweave.report.sections.set_tests import set_test_section
 from ionweave.report.sections.suspects import suspect_section
+from ionweave.report.wording import quality_warnings
 
 __all__ = ["RawResults", "Results", "render_page"]
 
 LOPSIDED = 0.2  # up calls less down calls, as a share of the proteins tested
-NOISY_RUN = 2.0  # times the typical noise SD
 
 
 def render_page(results: Results, config: Mapping[str, Any]) -> str:
     study, raw = results.scaled.study, results.raw
     threshold, groups = config["report"]["q_value"], results.groups()
     design, design_warnings = configured_design(study.sheet, config)
-    runs = run_section(results)
+    batches = config["proteins"]["batch_means"] and len(set(study.sheet.column("batch"))) > 1
+    drift = results.normalization and drift_section(results.normalization, study.sheet, groups)
+    runs = run_section(results, bool(batches or (drift and drift["corrected"])))
     differences = results.differences and difference_section(
         results.differences, results.abundances.proteins, threshold
     )
     genes = results.genes()
     noun = "protein" if any(study.table.proteins) else "ion"
-    warnings = study.warnings + design_warnings
+    warnings = quality_warnings(results.quality, study.sheet.runs) if results.quality else []
+    warnings += study.warnings + design_warnings
     warnings += scaling_warnings(
         study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
     )
     warnings += order_warnings(study.sheet, config["normalization"]["drift"])
     warnings += results.normalization.warnings if results.normalization else []
-    warnings += _noise_warnings(runs["rows"])
     if differences and configured_settings(config).recentre:
         warnings += _balance_warnings(differences["contrasts"])
     if (outcome := config["prediction"]["outcome"]) and not results.prediction:
         warnings += read_outcome(study.sheet, outcome)[1]
-    for record in (results.amounts, results.prediction, results.markers, results.enrichment):
+    for record in (
+        results.amounts,
+        results.prediction,
+        results.markers,
+        results.enrichment,
+        results.set_tests,
+    ):
         warnings += record.warnings if record else []
     places = results.membership_convergence
     clades, proteoforms = (
@@ -78,18 +87,19 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         design=design,
         proteins=_protein_counts(results),
         differences=differences,
-        explorer=explorer(results, threshold, config["proteins"]["batch_means"]),
+        explorer=explorer(results, design, threshold, config["proteins"]["batch_means"]),
         prediction=results.prediction and prediction_section(results.prediction, genes),
         markers=results.markers
         and marker_section(results.markers, results.metaproteins, threshold, noun, genes),
         no_markers=why_no_markers(study.sheet, outcome),
         discordance=results.discordance,
         gene_sets=results.enrichment and gene_set_section(results.enrichment, threshold),
+        set_tests=results.set_tests and set_test_section(results.set_tests, threshold),
         runs=runs,
         raw=raw and raw.account,
         alignment=raw and alignment_section(raw.alignments, raw.curves, "s"),
         peaks=raw and raw.peaks and peak_section(raw.peaks),
-        drift=results.normalization and drift_section(results.normalization, study.sheet, groups),
+        drift=drift,
         scores=results.scores
         and results.score_graph
         and score_section(results.scores, results.amounts, study.table, results.score_graph, threshold),
@@ -105,15 +115,6 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
 def _options_used(found: Metaproteins, config: Mapping[str, Any]) -> Options:
     options = choose_options(config["metaproteins"])
     return options if found.seeded == len(found.names) else options.with_seeds()
-
-
-def _noise_warnings(runs: list[dict[str, Any]]) -> list[str]:
-    noisy = [run["name"] for run in runs if run["noise"] >= NOISY_RUN]
-    if not noisy:
-        return []
-    return [
-        f"These runs have at least {NOISY_RUN:g} times the usual noise, and count for less: {listing(noisy)}."
-    ]
 
 
 def _balance_warnings(contrasts: list[dict[str, Any]]) -> list[str]:

@@ -8,7 +8,8 @@ from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.annotation import annotate
 from ionweave.data.results.differences import Differences
 from ionweave.data.results.markers import Discordance, Enrichment, Markers
-from ionweave.data.results.responses import CladeTests, Proteoforms
+from ionweave.data.results.quality import Quality
+from ionweave.data.results.responses import CladeTests, Proteoforms, SetTests
 from ionweave.data.results.scores import Scores
 from ionweave.data.results.suspects import Suspects
 from ionweave.latent.block import Calibration
@@ -57,6 +58,8 @@ class Results:
     suspects: Suspects | None = None
     clades: CladeTests | None = None
     proteoforms: Proteoforms | None = None
+    quality: Quality | None = None
+    set_tests: SetTests | None = None
 
     def groups(self) -> list[str]:
         """Per run: its condition, or with none in the sheet its levels in the design, or else its role."""

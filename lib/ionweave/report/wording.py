@@ -1,9 +1,10 @@
 """Sentences that the terminal and the report share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ionweave.data.names import listing
+from ionweave.data.names import counted, listing
+from ionweave.data.results.quality import Quality
 from ionweave.mcmc.diagnostics import RHAT_LIMIT, unconverged
 
 PARAMETERS = {
@@ -16,6 +17,12 @@ ALIGNMENT_FLAGS = {
     "no_match": "the signal is too weak, or too unlike that of the other runs, to align by",
     "wide_bands": "the warp is uncertain by more than a peak's width",
     "poor_match": "the curve matches the others far less than is usual",
+}
+RUN_FLAGS = {
+    "label": "These runs may be mislabelled",
+    "duplicate": "These runs seem to be the same sample",
+    "weak": "These runs have far fewer values than others like them",
+    "noisy": "These runs are far noisier than others like them",
 }
 # Per stage: its chains, what they draw, and the remedy.
 _WORDS = {
@@ -52,6 +59,25 @@ def alignment_warnings(flags: Mapping[str, str]) -> list[str]:
         for flag, runs in flagged.items()
         if runs
     ]
+
+
+def quality_warnings(quality: Quality, runs: Sequence[str]) -> list[str]:
+    """The doubtful runs, what their remedy would do, and what is amiss with the design."""
+    warnings, first = [], quality.first_findings()
+    for flag, words in RUN_FLAGS.items():
+        named = (
+            runs[run] + (f" (like {each.looks_like})" if each.looks_like else "")
+            for run, each in sorted(first.items())
+            if each.flag == flag
+        )
+        warnings += [f"{words}: {names}." for names in [listing(named)] if names]
+    if warnings:
+        tried = "".join(
+            f" {each.remedy}, the {counted(quality.calls, 'call')} would be {each.calls:,}."
+            for each in quality.outcomes
+        )
+        warnings[-1] += f" No run was dropped or relabelled, and run_quality.tsv has the evidence.{tried}"
+    return warnings + quality.warnings
 
 
 def class_names(column: str, classes: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.samples import indicators
 from ionweave.prediction.record import Roc
 from ionweave.report.figures import COLOURS, GREY, INK, address, drawing, short
-from ionweave.report.sections.prediction import draw_roc
+from ionweave.report.sections.prediction_figures import draw_roc
 from ionweave.reproduce.verdicts import Replicates
 
 _FOUND = ("found both", "found one", "found neither", "any false call")

@@ -17,6 +17,8 @@ groups:
   gather_proteins: summaries
   export_proteins: summaries
   test_differences: summaries
+  judge_runs: summaries
+  test_gene_sets: summaries
   score_pack: scores
   gather_scores: scores
   compare_scores: scores

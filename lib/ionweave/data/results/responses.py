@@ -52,3 +52,22 @@ class Proteoforms:
     p_value: Floats
     q_value: Floats
     places: list[list[str]]  # of the peptides in the sequence, as "12-25"; empty without a FASTA file
+
+
+class SetTest(NamedTuple):
+    gene_set: str
+    question: str
+    size: int  # its proteins that were tested
+    leaders: list[str]  # those that go most clearly its way
+    t: float
+    estimate: float  # its proteins' mean change
+    correlation: float  # between them, as estimated
+    p_value: float
+    q_value: float
+
+
+@dataclass(frozen=True)
+class SetTests:
+    tests: list[SetTest]  # by question, and then by p-value
+    matching: str  # a sentence on how much of the file matched
+    warnings: list[str]

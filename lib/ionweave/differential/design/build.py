@@ -11,7 +11,7 @@ from ionweave.data.errors import InputError
 from ionweave.data.names import counted, listing
 from ionweave.data.samples import SampleSheet, check_replicates, codes
 from ionweave.differential.design.contrasts import condition_pairs, contrast_weights
-from ionweave.differential.design.formula import Formula, parse_formula, write_term
+from ionweave.differential.design.formula import Formula, parse_formula, reads, write_term
 from ionweave.differential.design.terms import CONDITION, Terms, choose_terms
 from ionweave.differential.design.variables import Categories, Sheet
 
@@ -37,6 +37,7 @@ class Design:
     random: dict[str, Integers]  # each random effect's group, per run; technical replicates make one
     questions: list[Question]
     factors: list[str]  # the sheet's columns that are fitted as categories, but for batch and fraction
+    variables: list[str]  # all the sheet's columns that the fixed and random terms read
     # All empty if the formula has no `condition`:
     conditions: list[str]
     condition: Integers  # per run
@@ -111,6 +112,7 @@ def build_design(
         [conditions.index(name) for name in columns["condition"]] if pairs else [], dtype=np.int64
     )
     random = {write_term(term): group for term, group in model.random.items()}
+    named = [*model.reach.matrix.variables, *(factor for term in model.random for factor in term)]
     design = Design(
         formula=Formula(model.reach.matrix.terms, list(model.random)),
         runs=runs,
@@ -123,6 +125,7 @@ def build_design(
             for name, each in model.reach.matrix.variables.items()
             if isinstance(each, Categories) and name in set(columns) - {"batch", "fraction"}
         ],
+        variables=[name for name in columns if any(reads(each, name) for each in named)],
         conditions=list(conditions),
         condition=condition,
         means=model.means[: len(conditions)],

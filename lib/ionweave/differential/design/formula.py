@@ -53,6 +53,12 @@ def parse_formula(formula: str, columns: Collection[str]) -> Formula:
     return Formula([term for term in fixed if term != SUBJECT], list(dict.fromkeys(random)))
 
 
+def reads(factor: str, column: str) -> bool:
+    if not isinstance(factor, Expression):
+        return factor == column
+    return bool(re.search(rf"(?<![\w.]){re.escape(column)}(?![\w.(])", factor, re.IGNORECASE))
+
+
 def _terms(text: str, columns: Collection[str]) -> list[Term]:
     import formulaic  # brings pandas and scipy with it
     from formulaic.errors import FormulaicError

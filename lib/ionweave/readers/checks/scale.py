@@ -69,7 +69,8 @@ def _processed(values: Floats) -> list[str]:
     some = values[:, :: 1 + values.shape[1] // MOST_RUNS]
     about = np.array([(np.nanmedian(run), np.nanmean(run), np.log2(np.nansum(2**run))) for run in some.T])
     warnings = []
-    if np.nanmax(levels := row_means(values)) - np.nanmin(levels) < 1e-2:
+    levels = row_means(values)
+    if np.nanmax(levels) - np.nanmin(levels) < 1e-2 < 0.1 * np.nanstd(some, axis=0).max():
         warnings.append(
             "every row has the same mean, so the values were centred or standardised. Give the intensities: "
             "the model reads their sizes."

@@ -12,14 +12,17 @@ import numpy as np
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import explained_by
 from ionweave.data.ion_table import row_means
+from ionweave.data.results.annotation import annotate
 from ionweave.data.results.differences import FLAGS
 from ionweave.data.results.markers import Markers
 from ionweave.data.samples import codes
+from ionweave.differential.design.build import Design
 from ionweave.markers.discordance import DISCORDANT
 from ionweave.metaproteins.summary import Metaproteins
 from ionweave.metaproteins.tree.summary import SUPPORTED
-from ionweave.report.figures import COLOURS, GREY, SHADES, SMALLEST_Q, group_colours
+from ionweave.report.figures import COLOURS, GREY, GROUP_COLOURS, SHADES, SMALLEST_Q, group_colours
 from ionweave.report.results import Results
+from ionweave.report.sections import views
 from ionweave.report.sections.differences import comparisons
 from ionweave.report.tables.tsv import text_cell
 from ionweave.report.wording import class_names
@@ -32,10 +35,11 @@ MOST_ION_CELLS = 1_200_000  # ions × runs
 MOST_IONS = 50_000
 MOST_IONS_EACH = 24
 MOST_RELATIVES = 8
+MOST_LETTERS = 80  # of a description
 MISSING = -(2**15)
 
 
-def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str, Any]:
+def explorer(results: Results, design: Design | None, threshold: float, batch_means: bool) -> dict[str, Any]:
     """`data` is for the scripts; the rest counts what it holds."""
     abundances, sheet, groups = results.abundances, results.scaled.study.sheet, results.groups()
     colours = group_colours(groups)
@@ -51,8 +55,9 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
     spread = np.nansum((values - level[:, None]) ** 2, axis=1) / np.where(count > 1, count - 1, np.nan)
     names, takers = [abundances.proteins[k] for k in kept], explained_by(results.graph)
     summarised = len(profiled) < len(listed) and len(kept) * len(colours) <= MOST_QUARTILE_CELLS
-    ions, contrasts = _ions(results, profiled, runs), _contrasts(results, kept, threshold)
-    genes = results.genes()
+    ions, contrasts = _ions(results, profiled, runs), _contrasts(results, design, kept, threshold)
+    genes, known = results.genes(), annotate(results.scaled.study, results.graph)
+    flags = results.quality.first_findings() if results.quality else {}
     data = {
         "annotated": any(results.scaled.study.table.proteins),
         "hasIons": _has_ions(results),
@@ -60,15 +65,24 @@ def explorer(results: Results, threshold: float, batch_means: bool) -> dict[str,
         "smallestQ": SMALLEST_Q,
         "colours": {"down": COLOURS[0], "up": COLOURS[1], "level": GREY},
         "shades": SHADES,
+        "palette": GROUP_COLOURS,
+        "columns": views.sheet_columns(sheet, design, runs),
+        "components": views.components(results, runs),
+        "tree": views.tree(results),
         "groups": [{"name": name, "colour": colour} for name, colour in colours.items()],
         "runs": {
             "name": [sheet.runs[run] for run in runs],
             "group": group[runs].tolist(),
             "batch": batch[runs].tolist(),
+            "tested": np.isin(runs, design.runs if design else []).astype(int).tolist(),
+            "flag": [int(run in flags) for run in runs],
         },
         "proteins": {
             "name": names,
             "gene": [genes.get(name, "") for name in names] if genes else None,
+            "description": [known.description(name)[:MOST_LETTERS] for name in names]
+            if known.descriptions
+            else None,
             "geneCell": {gene: text_cell(gene) for gene in genes.values() if text_cell(gene) != gene},
             "minor": _minor_entries(results, kept),
             "listed": len(listed),  # the rest have no value, and only a search shows them
@@ -128,8 +142,8 @@ def _priority(results: Results) -> Integers:
     )
 
 
-def _contrasts(results: Results, kept: Integers, threshold: float) -> dict[str, Any]:
-    if results.differences is None:
+def _contrasts(results: Results, design: Design | None, kept: Integers, threshold: float) -> dict[str, Any]:
+    if results.differences is None or design is None:
         return {"pairs": []}
     every = comparisons(results.differences)
     found, busiest = every.found, every.busiest_first(threshold)[: MOST_CONTRAST_CELLS // len(kept)]
@@ -137,7 +151,7 @@ def _contrasts(results: Results, kept: Integers, threshold: float) -> dict[str, 
     cells = np.ix_(chosen, kept)
     return {
         "pairs": [
-            {"index": index, **label._asdict()}
+            {"index": index, "columns": views.plotted_columns(design, label.name), **label._asdict()}
             | {"cells": {key: text_cell(text) for key, text in label._asdict().items()}}
             for index, label in enumerate(every.labels)
             if index in chosen

@@ -21,7 +21,10 @@
     const side = change > 0 ? "higher" : "lower";
     const size = isOneSided(contrast, protein) ? `Likely ${side}` : `${fold(change)} ${side}`;
     const [called, uncalled] = paired
-      ? [`${size} in ${condition} than in ${reference}.`, `No clear change between ${condition} and ${reference}.`]
+      ? [
+          `${size} in ${condition} than in ${reference}.`,
+          `No clear change between ${condition} and ${reference}.`,
+        ]
       : [`A clear effect of ${contrast.name}.`, `No clear effect of ${contrast.name}.`];
     const sized =
       `The log2 change${paired ? "" : `, ${contrast.meaning},`} is ${signed(change)},` +
@@ -60,6 +63,9 @@
       ...(clade
         ? [" Nearest in the tree: ", ...links(relatives), ` (${Math.round(100 * clade.support)}% support).`]
         : []),
+      ...(study.tree?.clades.length && study.tree.leaves.includes(name)
+        ? [" ", makeLink(element("span", {}, "Show in the tree"), () => showInTree(name)), "."]
+        : []),
     ];
   }
 
@@ -95,6 +101,9 @@
     const { contrast, protein } = chosen;
     byId("protein-name").textContent = titleOf(protein);
     byId("protein-facts").replaceChildren(
+      ...(study.descriptionOf(protein)
+        ? [element("p", { className: "note" }, study.descriptionOf(protein))]
+        : []),
       ...(contrast ? [element("p", {}, ...verdict(contrast, protein))] : []),
       element("p", { className: "note" }, ...support(protein), asMarker(protein)),
     );

@@ -26,6 +26,19 @@ function shorten(name, most) {
 // A protein's gene, where that is known, before its accessions.
 const titleOf = (protein) => `${study.geneOf(protein)} ${study.proteins.name[protein]}`.trimStart();
 
+const shortName = (protein) => shorten(study.geneOf(protein) || study.proteins.name[protein], 24);
+
+// By their q-values in the chosen comparison. Those that the page shows alike go by their intervals' distances from 0.
+function surestFirst(proteins) {
+  const { kind, q, lower, upper } = chosen.contrast;
+  const nearness = (k) => (kind === "test" ? q[k] : Math.min(-lower[k], upper[k]));
+  return sortedBy(
+    sortedBy(proteins, nearness, 1),
+    (k) => Math.max(estimate(chosen.contrast, "q", k), study.smallestQ),
+    1,
+  );
+}
+
 function qText(q) {
   if (q < study.smallestQ) return `< ${study.smallestQ}`;
   return q < 0.001 ? q.toExponential(0) : q.toPrecision(2);

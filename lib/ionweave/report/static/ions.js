@@ -16,22 +16,12 @@ function levelled(intensity, profile, centre) {
 
 function ionMap(ions, profile, centre, top) {
   const z = ions.map((ion) => levelled(ion.intensity, profile, centre));
-  const sizes = z
-    .flat()
-    .filter((value) => value !== null)
-    .map(Math.abs)
-    .sort((a, b) => a - b);
-  const reach = Math.max(sizes[Math.floor(0.95 * sizes.length)] ?? 0, 0.5);
   const describe = (ion, run) =>
     `${label(ion.name)}<br>${runLabel(run)}<br>log2 intensity ${fixed(ion.intensity[run])}`;
   const title = { text: "Relative log2", side: "right", font: { size: 10 } };
   return {
-    type: "heatmap",
+    ...heatMapOf(z),
     yaxis: "y2",
-    z,
-    zmin: -reach,
-    zmax: reach,
-    colorscale: study.shades.map((shade, i) => [i / 2, shade]),
     colorbar: {
       title,
       thickness: 8,
@@ -45,7 +35,5 @@ function ionMap(ions, profile, centre, top) {
       tickfont: { size: 10 },
     },
     hovertext: ions.map((ion) => study.everyRun.map((run) => describe(ion, run))),
-    hoverinfo: "text",
-    hoverongaps: false,
   };
 }

@@ -40,13 +40,25 @@ function draw(plot, traces, layout) {
   return Plotly.react(plot, traces, { ...look, ...layout }, settings);
 }
 
+// The same as in the other figures for a condition, and otherwise by the level's place.
+function colourOf(column, level) {
+  const group = column.name === "condition" && study.groups.find(({ name }) => name === column.levels[level]);
+  return group?.colour ?? study.palette[level % study.palette.length];
+}
+
+// Rows of changes about 0, with null for no value.
+function heatMapOf(z) {
+  const sizes = Float64Array.from(
+    z.flat().filter((value) => value !== null),
+    Math.abs,
+  ).sort();
+  const reach = Math.max(sizes[Math.floor(0.95 * sizes.length)] ?? 0, 0.5);
+  const colorscale = study.shades.map((shade, i) => [i / 2, shade]);
+  return { type: "heatmap", z, zmin: -reach, zmax: reach, colorscale, hoverinfo: "text", hoverongaps: false };
+}
+
 for (const plot of document.querySelectorAll(".plot")) {
-  addSaveButton(plot.closest("figure"), async (name) => {
-    const size = { width: plot.clientWidth, height: plot.clientHeight };
-    downloadText(
-      await Plotly.toImage(plot, { format: "svg", imageDataOnly: true, ...size }),
-      "image/svg+xml",
-      name,
-    );
-  });
+  addSaveButtons(plot.closest("figure"), () =>
+    Plotly.toImage(plot, { format: "svg", width: plot.clientWidth, height: plot.clientHeight }),
+  );
 }

@@ -65,7 +65,7 @@
     if (!named || blocks.length < 2) return {};
     const line = { color: "#b6bfc8", width: 1 };
     const room = (block) => (block.runs.length / runs.name.length) * (plot.clientWidth - 180);
-    const upright = blocks.some((block) => room(block) < 14);
+    const upright = blocks.some((block) => room(block) < 7.5 * Math.min(block.name.length, 10));
     return {
       shapes: blocks.slice(1).map(({ runs: [first] }) => ({
         type: "line",
@@ -77,9 +77,7 @@
         line,
       })),
       annotations: blocks.map((block) => {
-        const letters = Math.floor(room(block) / 6.5);
-        const level = !upright && letters >= Math.min(block.name.length, 10);
-        const text = label(block.name, level ? letters : 10);
+        const text = label(block.name, upright ? 10 : Math.floor(room(block) / 7.5));
         return {
           x: average(block.runs),
           y: 1,
@@ -87,7 +85,7 @@
           yanchor: "bottom",
           showarrow: false,
           text,
-          textangle: level ? 0 : -90,
+          textangle: upright ? -90 : 0,
         };
       }),
     };
@@ -116,7 +114,7 @@
     const margin = {
       l: Math.max(60, 28 + 7 * tallest(ionNames, letters)),
       r: ions.length ? 55 : 10,
-      t: 24 + 5 * tallest(turned, 10),
+      t: 24 + 7 * tallest(turned, 10),
       b: listed ? 36 + 6 * tallest(runs.name, 14) : 30,
     };
     const mapHeight = ions.length * ION_HEIGHT;
@@ -201,10 +199,10 @@
     const { protein } = chosen;
     const [profile, quartiles] = [study.profileOf(protein), study.quartilesOf(protein)];
     const figure = plot.closest("figure");
-    figure.dataset.name = shorten(study.proteins.name[protein], 60);
+    figure.dataset.name = shorten(titleOf(protein), 60);
     figure.hidden = protein >= study.proteins.listed;
     if (figure.hidden) return;
-    plot.hidden = figure.querySelector("button").hidden = !profile && !quartiles;
+    plot.hidden = figure.querySelector(".saving").hidden = !profile && !quartiles;
     const caption = profile
       ? drawRuns(protein, profile)
       : quartiles

@@ -53,6 +53,8 @@ const study = (() => {
       ...readers(data.markers, ["auc", "lower", "upper", "permuted_lower", "permuted_upper"], count)(0),
     },
     geneOf: (protein) => proteins.gene?.[protein] ?? "",
+    descriptionOf: (protein) => proteins.description?.[protein] ?? "",
+    hasProfile: (protein) => protein < profiles.count,
     minorOf: (protein) => proteins.minor[protein] ?? [],
     rowOf: new Map(proteins.name.map((name, protein) => [name, protein])),
     flags: contrasts.flags,
@@ -72,8 +74,8 @@ const study = (() => {
   };
 })();
 
-// `contrast` is undefined in a study with none. `matches` holds the proteins that a search found, or null.
-const chosen = { contrast: study.contrasts[study.firstContrast], protein: 0, matches: null };
+// `contrast` is undefined in a study with none. `search` is what `findProteins` gave.
+const chosen = { contrast: study.contrasts[study.firstContrast], protein: 0, search: null };
 const watchers = [];
 
 function choose(changes) {

@@ -10,6 +10,7 @@
   let rows = [];
   let page = 0;
   let reach = 1;
+  let sortedSinceSearch = false;
 
   // A column shows `show(key(protein))`, or else `draw(protein)`.
   const qColumn = {
@@ -49,41 +50,19 @@
   ];
   let order = chosen.contrast && { column: qColumn, sign: 1 };
 
-  // The whole text in a name; failing that, any of its words in a name; failing that, in an ion's name.
-  function search(text) {
-    const phrase = text.trim().toLowerCase();
-    if (!phrase) return null;
-    const words = phrase.split(/[\s,;]+/).filter(Boolean);
-    const holding = (terms, namesOf) =>
-      study.all.filter((k) =>
-        namesOf(k).some((name) => terms.some((term) => name.toLowerCase().includes(term))),
-      );
-    const ownName = (protein) => [proteins.name[protein], study.geneOf(protein), ...study.minorOf(protein)];
-    for (const [terms, namesOf] of [
-      [[phrase], ownName],
-      [words, ownName],
-      [words, study.ionNamesOf],
-    ]) {
-      const found = holding(terms, namesOf);
-      if (found.length) return found;
-    }
-    return [];
-  }
-
   function arrange() {
-    const { contrast, matches } = chosen;
-    rows = (matches ?? study.all.slice(0, proteins.listed)).filter(
+    const { contrast, search } = chosen;
+    rows = (search ? [...search.rank.keys()] : study.all.slice(0, proteins.listed)).filter(
       (protein) => !byId("only-called")?.checked || contrast.call[protein],
     );
-    const nearness = (k) =>
-      contrast.kind === "test" ? contrast.q[k] : Math.min(-contrast.lower[k], contrast.upper[k]);
-    if (contrast) rows = sortedBy(rows, nearness, 1);
+    if (contrast) rows = surestFirst(rows);
     if (order) {
-      // q-values that the table shows alike stay in the order of their intervals' distances from 0.
       const key =
         order.column === qColumn ? (k) => Math.max(qColumn.key(k), study.smallestQ) : order.column.key;
       rows = sortedBy(rows, key, order.sign);
     }
+    if (search && !sortedSinceSearch) rows = sortedBy(rows, (protein) => search.rank.get(protein), 1);
+    byId("search-note").textContent = search?.note ?? "";
     turnTo(0);
   }
 
@@ -121,8 +100,10 @@
     const { contrast } = chosen;
     const geneCells = new Map(Object.entries(proteins.geneCell));
     const fields = {
+      ...(proteins.gene && {
+        genes: (protein) => geneCells.get(study.geneOf(protein)) ?? study.geneOf(protein),
+      }),
       [study.noun]: (protein) => proteins.cell[protein] ?? proteins.name[protein],
-      ...(proteins.gene && { genes: (protein) => geneCells.get(study.geneOf(protein)) ?? study.geneOf(protein) }),
       ions: ofProtein("ions"),
       runs_seen: ofProtein("seen"),
       mean: (protein) => Number(proteins.level[protein].toFixed(2)),
@@ -158,6 +139,7 @@
     if (column.key) {
       makeSortable(heading, (sign) => {
         order = { column, sign };
+        sortedSinceSearch = true;
         arrange();
       });
     }
@@ -165,7 +147,10 @@
   });
   byId("protein-table").tHead.append(element("tr", {}, ...headings));
 
-  byId("search").addEventListener("input", (event) => choose({ matches: search(event.target.value) }));
+  byId("search").addEventListener("input", (event) => {
+    sortedSinceSearch = false;
+    choose({ search: findProteins(event.target.value) });
+  });
   byId("search").addEventListener(
     "keydown",
     (event) => event.key === "Enter" && rows.length && openProtein(rows[0]),
@@ -181,7 +166,7 @@
     byId("only-called").addEventListener("change", arrange);
   }
 
-  watch(["contrast", "matches"], arrange);
+  watch(["contrast", "search"], arrange);
   chosen.protein = rows[0] ?? 0;
   watch(["protein"], () => {
     const wanted = Math.floor(rows.indexOf(chosen.protein) / PAGE);

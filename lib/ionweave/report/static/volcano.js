@@ -6,7 +6,9 @@
   const { proteins } = study;
   const MOST_RINGED = 300;
   const TYPING_PAUSE = 300; // milliseconds
+  const MOST_NAMED = 14;
   let view;
+  let surest = [];
 
   function volcano(contrast) {
     const top = -Math.log10(study.smallestQ);
@@ -35,10 +37,12 @@
       symbol: (protein) => (isOneSided(contrast, protein) ? "triangle-up" : "circle"),
       describe: (k) => `${sized ? change(k) : ""}q ${label(qText(contrast.q[k]))}`,
       xaxis: sized
-        ? axis(`Observed log2 change, ${label(contrast.meaning || contrast.name, 44)}`, { range: [-reach, reach] })
+        ? axis(`Observed log2 change, ${label(contrast.meaning || contrast.name, 44)}`, {
+            range: [-reach, reach],
+          })
         : axis("Mean abundance (log2)"),
       yaxis: axis(`−log10 q-value${highest === top ? `, up to ${top}` : ""}`, {
-        range: [-0.03 * highest, 1.1 * highest],
+        range: [-0.03 * highest, 1.18 * highest],
       }),
       shapes: [
         {
@@ -102,29 +106,36 @@
     };
   }
 
-  // The first shape and the only annotation mark the chosen protein.
-  function marks() {
-    const found = chosen.matches?.length <= MOST_RINGED ? chosen.matches.filter(isDrawn) : [];
-    const current = ring(chosen.protein, 7, 2);
-    const { xanchor: x, yanchor: y, visible } = current;
-    const text = label(study.geneOf(chosen.protein) || proteins.name[chosen.protein], 24);
-    return {
-      shapes: [current, ...view.shapes, ...found.map((protein) => ring(protein, 5, 1))],
-      annotations: [
-        { x, y, visible, text, showarrow: false, yshift: 17, bgcolor: "rgba(255, 255, 255, 0.8)" },
-      ],
-    };
+  const found = () =>
+    chosen.search?.rank.size <= MOST_RINGED ? [...chosen.search.rank.keys()].filter(isDrawn) : [];
+
+  // The first marks the chosen protein.
+  const shapes = () => [
+    ring(chosen.protein, 7, 2),
+    ...view.shapes,
+    ...found().map((protein) => ring(protein, 5, 1)),
+  ];
+
+  function relabel() {
+    const named = [...new Set([chosen.protein, ...found(), ...surest])].filter(isDrawn).slice(0, MOST_NAMED);
+    labelPoints(
+      plot,
+      named.map((k) => ({
+        x: view.x[k],
+        y: view.y[k],
+        text: shorten(shortName(k), named[0] === k ? 24 : 14),
+      })),
+    );
   }
 
-  // Changing single fields spares plotly from drawing every point again.
   function moveMark() {
-    const { shapes, annotations } = marks();
-    const fields = (path, source, names) => names.map((name) => [`${path}.${name}`, source[name]]);
-    const changes = [
-      ...fields("shapes[0]", shapes[0], ["xanchor", "yanchor", "visible"]),
-      ...fields("annotations[0]", annotations[0], ["x", "y", "visible", "text"]),
-    ];
-    Plotly.relayout(plot, Object.fromEntries(changes));
+    const { xanchor, yanchor, visible } = ring(chosen.protein);
+    Plotly.relayout(plot, {
+      "shapes[0].xanchor": xanchor,
+      "shapes[0].yanchor": yanchor,
+      "shapes[0].visible": visible,
+    });
+    relabel();
   }
 
   watch(["contrast"], () => {
@@ -132,13 +143,18 @@
     plot.closest("figure").dataset.name = chosen.contrast ? `volcano-${chosen.contrast.name}` : "overview";
     const { xaxis, yaxis, kinds } = view;
     const frame = { margin: { l: 50, r: 10, t: 30, b: 45 }, height: 380, showlegend: kinds.length > 1 };
-    draw(plot, kinds.flatMap(points), { xaxis, yaxis, ...marks(), ...frame });
+    surest = chosen.contrast
+      ? surestFirst(study.all.filter((k) => chosen.contrast.call[k])).slice(0, MOST_NAMED)
+      : [];
+    const marks = { shapes: shapes(), annotations: labelSlots(MOST_NAMED) };
+    draw(plot, kinds.flatMap(points), { xaxis, yaxis, ...marks, ...frame }).then(relabel);
   });
+  onZoom(plot, relabel);
   onChange(["protein"], moveMark);
   let typing;
-  onChange(["matches"], () => {
+  onChange(["search"], () => {
     clearTimeout(typing);
-    typing = setTimeout(() => Plotly.relayout(plot, marks()), TYPING_PAUSE);
+    typing = setTimeout(() => Plotly.relayout(plot, { shapes: shapes() }).then(relabel), TYPING_PAUSE);
   });
   plot.on("plotly_click", ({ points: [point] }) => openProtein(point.customdata));
 })();

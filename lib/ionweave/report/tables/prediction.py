@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.data.arrays import Floats
 from ionweave.data.results.annotation import Annotation
 from ionweave.prediction.matching import WAYS
 from ionweave.prediction.model import PredictorModel
-from ionweave.prediction.record import Prediction, Predictor, Roc
+from ionweave.prediction.record import Prediction, Predictor
 from ionweave.prediction.transfer import Coverage, Transfer
-from ionweave.report.tables.proteins import DECIMALS
-from ionweave.report.tables.tsv import Column, write_tsv
+from ionweave.report.tables.proteins import DECIMALS, each_repeated
+from ionweave.report.tables.tsv import Column, Columns, significant, write_tsv
 
 Place = str | Path
 
@@ -26,19 +27,51 @@ def write_probabilities(path: Place, found: Prediction) -> None:
             ("probability", found.probability.round(PROBABILITY_DECIMALS)),
             ("outcome", [[*found.classes, ""][label] for label in found.label]),
             ("fold", np.where(found.fold > 0, found.fold, np.nan)),
+            *(
+                _estimates(several.estimates, [] if several.numeric else found.classes)
+                if (several := found.several)
+                else []
+            ),
         ],
     )
 
 
-def write_roc(path: Place, roc: Roc) -> None:
+def _estimates(estimates: Floats | None, classes: list[str]) -> Columns:
+    """With no `classes` they are of a number."""
+    if estimates is None:
+        return []
+    if not classes:
+        return list(zip(("predicted", "lower", "upper"), map(significant, estimates.T), strict=True))
+    likeliest = [classes[row.argmax()] if np.isfinite(row).all() else "" for row in estimates]
+    chances = zip(classes, estimates.round(PROBABILITY_DECIMALS).T, strict=True)
+    return [("predicted", likeliest), *((f"probability_{name}", each) for name, each in chances)]
+
+
+def write_roc(path: Place, found: Prediction) -> None:
     names = ("false_positive", "true_positive", "null_lower", "null_median", "null_upper")
-    write_tsv(path, [(name, getattr(roc, name).round(DECIMALS)) for name in names])
+    rocs = found.several.rocs if found.several else []
+    columns: Columns = [
+        (name, np.concatenate([getattr(roc, name) for roc in rocs or [found.roc]]).round(DECIMALS))
+        for name in names
+    ]
+    write_tsv(
+        path,
+        columns + ([("class", each_repeated(found.classes, len(rocs[0].false_positive)))] if rocs else []),
+    )
 
 
 def write_predictors(path: Place, predictors: Sequence[Predictor], annotation: Annotation) -> None:
     numbers = _numbers(predictors, ("inclusion", "weight", "fold_share", "log2fc", "ions"))
-    names = [each.protein for each in predictors]
-    write_tsv(path, [("protein", names), *numbers, *annotation.columns(names)])
+    names, targets = [each.protein for each in predictors], [each.target for each in predictors]
+    write_tsv(
+        path,
+        [
+            ("protein", names),
+            *numbers,
+            *annotation.columns(names),
+            *([("class", targets)] if any(targets) else []),
+        ],
+    )
 
 
 def write_assay(path: Place, found: Prediction, annotation: Annotation) -> None:
@@ -51,12 +84,20 @@ def write_assay(path: Place, found: Prediction, annotation: Annotation) -> None:
     )
 
 
-def write_transfer(path: Place, transfer: Transfer) -> None:
+def write_transfer(path: Place, transfer: Transfer, classes: list[str]) -> None:
     probability, observed = (
         transfer.probability.round(PROBABILITY_DECIMALS),
         transfer.observed.round(DECIMALS),
     )
-    write_tsv(path, [("sample", transfer.runs), ("probability", probability), ("observed", observed)])
+    write_tsv(
+        path,
+        [
+            ("sample", transfer.runs),
+            ("probability", probability),
+            ("observed", observed),
+            *_estimates(transfer.estimates, classes),
+        ],
+    )
 
 
 def write_matched_predictors(

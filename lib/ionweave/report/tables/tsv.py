@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from ionweave.storage import replacing
 
 Column = Sequence[str] | np.ndarray
+Columns = list[tuple[str, Column]]
 
 ROWS_AT_ONCE = 20_000
 # A leading + or - alone is left be: "-Dox" and "-.PEPTIDE" are real names, and run nothing in a spreadsheet.

@@ -1,0 +1,1 @@
+"""Judging the runs: wrong labels, duplicates, weak and noisy runs, and what the sheet explains."""

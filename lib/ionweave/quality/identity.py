@@ -1,0 +1,89 @@
+"""Runs that are one sample though the sheet does not say so, and runs that are unlike their replicates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ionweave.data.arrays import Floats, Integers
+from ionweave.data.ion_table import row_means
+
+MOST_ROWS, FEWEST_ROWS = 5000, 50
+CLIP = 3  # SDs
+THIRDS = 5
+DUPLICATE = 0.5  # of the SD that a run usually has to itself
+COPY = 0.3  # the same, for two runs of one subject
+RECOGNISED = 0.35  # the least share of the runs whose nearest is a mate
+STRAYED = 0.8  # a run's distance from another subject, over that from its own
+
+
+class Pair(NamedTuple):
+    run: int
+    other: int
+    ratio: float  # of their distance to the one that it was judged by
+
+
+def distances(values: Floats, fraction: Integers) -> Floats:
+    """Runs × runs: the root mean square difference in well-seen rows, each in its own SDs.
+
+    It is infinite where two runs cannot be compared.
+    """
+    found = np.full((values.shape[1], values.shape[1]), np.inf)
+    for runs in (np.flatnonzero(fraction == each) for each in np.unique(fraction)):
+        seen = np.isfinite(values[:, runs]).sum(axis=1)
+        rows = np.flatnonzero(seen >= max(len(runs) / 2, 3))
+        chosen = values[np.ix_(rows[:: 1 + len(rows) // MOST_ROWS], runs)]
+        centred = chosen - row_means(chosen)[:, None]
+        scores = np.nan_to_num(
+            np.clip(centred / np.sqrt(row_means(centred**2) + 1e-12)[:, None], -CLIP, CLIP)
+        )
+        known = np.isfinite(centred).astype(float)
+        count, squares, sums = known.T @ known, (scores**2).T @ known, scores.T @ known
+        # The two runs' mean difference is left out, as it is a matter of scaling.
+        total = squares + squares.T - 2 * scores.T @ scores - (sums - sums.T) ** 2 / np.maximum(count, 1)
+        between = np.sqrt(np.maximum(total, 0) / np.maximum(count, 1))
+        found[np.ix_(runs, runs)] = np.where(count >= FEWEST_ROWS, between, np.inf)
+    np.fill_diagonal(found, np.inf)
+    return found
+
+
+def duplicates(distance: Floats, individual: Integers) -> list[Pair]:
+    """Each pair stands in both orders.
+
+    Seen from a third run, two runs' distance divides into what each has to itself. In a duplicate, one
+    of them has far less to itself than runs do, however noisy the other is.
+    """
+    squares, pairs = np.where(individual[:, None] == individual, np.inf, distance**2), []
+    nearest = squares.min(axis=1)
+    for run in np.flatnonzero(np.isfinite(nearest)).tolist():
+        other = int(squares[run].argmin())
+        apart = np.where(np.isfinite(squares[run]), squares[other], np.inf)
+        thirds = [third for third in np.argsort(apart)[:THIRDS] if np.isfinite(apart[third])]
+        rest = np.delete(nearest, [run, other])
+        if len(thirds) < 2 or not (
+            usual := min(squares[other, thirds[0]], np.median(rest[np.isfinite(rest)]))
+        ):
+            continue
+        own = squares[run, other] + (squares[other, thirds] - squares[run, thirds]).max()
+        if (ratio := float(np.sqrt(max(own, 0) / usual))) < DUPLICATE:
+            pairs += [Pair(run, other, ratio), Pair(other, run, ratio)]
+    return pairs
+
+
+def strangers(distance: Floats, individual: Integers) -> list[Pair]:
+    """Where the runs of an individual tend to find each other: those that are clearly nearer to another's."""
+    mates = individual[:, None] == individual
+    own, others = (np.where(side, distance, np.inf) for side in (mates, ~mates))
+    near, far = own.min(axis=1), others.min(axis=1)
+    if (judged := np.isfinite(near) & np.isfinite(far)).sum() < 6:
+        return []
+    if np.mean(near[judged] < far[judged]) < RECOGNISED:
+        return []
+    usual = np.quantile(near[judged], 0.35)
+    pairs = []
+    for run in np.flatnonzero(judged & (far < STRAYED * near) & (far < usual / STRAYED)).tolist():
+        other = int(others[run].argmin())
+        unlike = np.where(individual == individual[other], np.inf, others[run]).min()
+        # Of two runs that found each other, one that is also near its own mates is where it belongs.
+        if far[run] < STRAYED * unlike:
+            pairs.append(Pair(run, other, float(far[run] / near[run])))
+    return pairs
