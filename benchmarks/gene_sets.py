@@ -32,7 +32,7 @@ def changed_gene_sets() -> pd.DataFrame:
     sets = GeneSets(
         {str(at): [features.names[k] for k in each] for at, each in enumerate(members)}, genes, ""
     )
-    for size in (4, 20):
+    for size in (4, 8, 20):
         counts = np.zeros(4)
         for turn in range(LABELLINGS):
             labels, chosen = (

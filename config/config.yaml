@@ -5,7 +5,7 @@ ions: null              # the peptide or ion table: a search engine's, or a plai
 samples: null           # the sample sheet; not needed if the table carries the design
 fasta: null             # optional: map the peptides to this file's proteins, in place of the table's
 anchors: null           # optional: proteins with known amounts, for absolute amounts
-gene_sets: null         # optional: a GMT file, to test the metaproteins and the tree against
+gene_sets: null         # optional: a GMT file, to test the differences and the tree against
 out: results            # the results folder; `ionweave run --out` replaces it
 seed: 1
 # The last stage: normalize, proteins, differential, prediction, scores, metaproteins, markers or report.
@@ -116,7 +116,7 @@ metaproteins:
   stored_gb: 1.5        # posterior/metaproteins.h5 keeps as many of the draws as fit, and at least 20 a chain
 
 prediction:
-  outcome: null         # a sheet column with two values, to predict from the proteins
+  outcome: null         # a sheet column of classes or numbers, to predict
   features: proteins    # or metaproteins, which unidentified ions join too, as in Lucas et al. (2012)
   max_proteins: 75      # the most that the predictor may read
   folds: 10             # of the cross-validation; fewer if a class has fewer subjects

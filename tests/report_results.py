@@ -1,6 +1,7 @@
 """Records for a report of any size, made up without fitting anything."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,14 @@ from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.differences import Differences, Effects
 from ionweave.data.settings.config import resolve_config
 from ionweave.data.study import Study
+from ionweave.differential.design.build import build_design
 from ionweave.differential.design.contrasts import condition_pairs
 from ionweave.latent.block import Calibration
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.normalize.scaling import ScaledStudy
+from ionweave.quality.stage import judge_runs
 from ionweave.report.page import Results, render_page
-from studies import sheet_of, table_of
+from studies import features_of, sheet_of, table_of
 
 
 def made_up(proteins, conditions=("control", "drug"), replicates=3, ions=2, runs=None):
@@ -40,6 +43,12 @@ def made_up(proteins, conditions=("control", "drug"), replicates=3, ions=2, runs
         _differences(pairs, sheet.condition_order, slope[row], rng) if pairs else None,
         *[None] * 4,
     )
+
+
+def judged(results):
+    study = results.scaled.study
+    features = features_of(results.abundances.mean.astype(float), 0.1)
+    return replace(results, quality=judge_runs(study, features, build_design(study.sheet)[0]))
 
 
 def _differences(pairs, conditions, slope, rng):

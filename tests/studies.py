@@ -1,6 +1,9 @@
 """Studies for tests: built by hand or simulated, and fitted in this process as the workflow's jobs would."""
 
+import shutil
+import subprocess
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +21,12 @@ from ionweave.quantify.proteins import quantify_proteins
 
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="../shared/data is not here")
+
+
+@cache
+def has_limma():
+    loading = ["Rscript", "-e", "library(limma)"]
+    return bool(shutil.which("Rscript")) and not subprocess.run(loading, capture_output=True).returncode
 
 
 def table_of(intensity, proteins):

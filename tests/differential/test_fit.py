@@ -1,6 +1,5 @@
 """The mixed model beside dense algebra, and beside limma."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -11,7 +10,7 @@ from ionweave.data.samples import indicators
 from ionweave.differential import fit
 from ionweave.differential.design.build import build_design
 from ionweave.differential.model import Settings, fit_model
-from studies import differences_of, features_of, sheet_of
+from studies import differences_of, features_of, has_limma, sheet_of
 
 PLAIN = {"recentre": False, "shared_variation": False, "run_weights": False, "trend": False}
 LIMMA = """
@@ -24,13 +23,6 @@ any <- topTable(moderated, coef = 2:3, number = Inf, sort.by = "none")
 found <- cbind(moderated$t[, 2:4], moderated$p.value[, 2:4], any$F, any$P.Value, any$adj.P.Val)
 write.table(format(found, digits = 12), "limma.tsv", quote = FALSE, row.names = FALSE, col.names = FALSE)
 """
-
-
-def has_limma():
-    return (
-        shutil.which("Rscript")
-        and not subprocess.run(["Rscript", "-e", "library(limma)"], capture_output=True).returncode
-    )
 
 
 @pytest.mark.skipif(not has_limma(), reason="R with limma is not installed")

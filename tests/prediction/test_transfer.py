@@ -11,7 +11,7 @@ from ionweave.cli import main
 from ionweave.mcmc.streams import stream
 from ionweave.prediction.features import learn_features
 from ionweave.prediction.matching import WAYS
-from ionweave.prediction.model import METAPROTEIN_VERSION, MODEL_VERSION, NoPredictor
+from ionweave.prediction.model import MODEL_VERSION, SEVERAL_VERSION, NoPredictor
 from ionweave.prediction.transfer import apply_model, cover
 from ionweave.report.tables.proteins import write_sheet
 from ionweave.reproduce.experiments import load_experiment
@@ -151,7 +151,7 @@ def test_the_command_says_what_it_matched_and_refuses_too_little(command, tmp_pa
     ],
 )
 def test_bad_arguments_are_refused(command, arguments, cause, tmp_path, capsys):
-    save("newer.h5", trained()[2], version=METAPROTEIN_VERSION + 1)
+    save("newer.h5", trained()[2], version=SEVERAL_VERSION + 1)
     save("none.h5", NoPredictor(["Too sparse."]), version=MODEL_VERSION)
     assert command(*arguments) == 2
     assert cause in capsys.readouterr().err and not (tmp_path / "out").exists()

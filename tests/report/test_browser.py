@@ -1,16 +1,12 @@
 """The page in headless Chromium, with names that a browser, plotly or a spreadsheet could take for code."""
 
-import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 from ionweave.data.families import Families
-from report_results import made_up, page_of
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
+from report_results import judged, made_up, page_of
 
 SCRIPT, CLOSER, LINK, FORMULA = "<script>alert(1)</script>", "</script><!--", '<a href="#">x</a>', "=1+1"
 PROTEINS = [SCRIPT, CLOSER, LINK, FORMULA, *(f"P{k}" for k in range(4, 25))]
@@ -19,26 +15,10 @@ RUNS = ["</script>", "<i>a</i>", "=3+3", "&lt;$x$", "r5", "r6"]
 
 
 @pytest.fixture(scope="module")
-def tab(tmp_path_factory):
-    """Whatever the tests do, the page must log no error, open no dialog and ask for nothing."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    path = tmp_path_factory.mktemp("page") / "report.html"
-    results = made_up(PROTEINS, CONDITIONS, replicates=2, runs=RUNS)
-    families = Families(leaders={"<b>H0Y300</b>": "P20"})
-    path.write_text(page_of(replace(results, families=families)), encoding="utf-8")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM)
-        tab, faults, requests = browser.new_page(viewport={"width": 1200, "height": 1100}), [], []
-        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        tab.on("pageerror", lambda error: faults.append(error.message))
-        tab.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())
-        tab.on("request", lambda request: requests.append(request.url))
-        tab.goto(path.as_uri(), timeout=120_000)
+def tab(opened):
+    results = judged(made_up(PROTEINS, CONDITIONS, replicates=2, runs=RUNS))
+    with opened(page_of(replace(results, families=Families(leaders={"<b>H0Y300</b>": "P20"})))) as tab:
         yield tab
-        browser.close()
-    assert faults == [] and [url for url in requests if not url.startswith(("data:", "blob:"))] == [
-        path.as_uri()
-    ]
 
 
 def listed(tab):
@@ -81,16 +61,18 @@ def test_a_click_on_the_volcano_shows_the_protein_and_its_figures_save_with_name
     tab.mouse.down()
     tab.mouse.up()
     assert tab.text_content("#protein-name") == LINK
-    assert tab.text_content("#volcano .annotation-text") == LINK
+    assert tab.locator("#volcano .annotation-text").first.text_content() == LINK
     facts = tab.text_content("#protein-facts")
     assert "64-fold higher in =2+2 than in control" in facts and "+5.75 to +6.50" in facts
     bars = tab.evaluate("document.getElementById('profile').data.find(trace => trace.error_y).error_y")
     assert bars["array"] + bars["arrayminus"] == pytest.approx([0.3, 0.3, 0.2, 0.2], abs=0.011)
 
     assert {*RUNS, *CONDITIONS, "ion4", "ion5", "Abundance (log2)"} <= texts(
-        saved(tab, "#protein figure button")
+        saved(tab, "figure:has(#profile) button")
     )
     assert LINK in texts(saved(tab, ".overview button"))
+    assert {*CONDITIONS, LINK} <= texts(saved(tab, "figure:has(#hits) button"))
+    assert {*CONDITIONS, *RUNS} <= texts(saved(tab, "figure:has(#pca-plot) button"))
     assert {*RUNS, *CONDITIONS} <= texts(saved(tab, "[data-name=run-quality] button"))
-    assert tab.locator("figure").count() == tab.locator("figure button").count()
+    assert 2 * tab.locator("figure").count() == tab.locator("figure button").count()
     assert tab.locator("main :is(script, b, i), .plot a").count() == 0

@@ -39,6 +39,8 @@ columns:   # but those named after runs; by the kind of run whose test checks th
     gene_set_controls.tsv: kind control lists score control_score lower upper p_value
     gene_sets.tsv: kind name gene_set log_bayes_factor scaled permuted_upper p_value familywise_p_value
       prior_p_value support list_size set_size overlap genes
+    gene_set_tests.tsv: gene_set term size direction estimate correlation p_value q_value leading_genes
+    run_quality.tsv: sample flag looks_like evidence all_flags depth noise scatter nearest
     ions.tsv: ion peptide proteins mz rt
     ions_raw.tsv: ion peptide proteins mz rt
     marker_comparison.tsv: method proteins called common_proteins common_called common_auc

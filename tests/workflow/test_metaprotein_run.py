@@ -74,6 +74,23 @@ def test_the_tables_and_the_tree_agree(cohort):
     np.testing.assert_allclose(means, matrix.iloc[:, 1:], atol=1e-3)
 
 
+def test_the_whole_tree_opens_in_a_browser_with_its_supports(cohort, opened):
+    run, _, _ = cohort
+    with opened((run.out / "report.html").read_text()) as tab:
+        while (closed := tab.locator("#tree details:not([open]) > summary, #tree button")).count():
+            closed.first.dispatch_event("click")
+        leaves = tab.eval_on_selector_all("#tree li > span", "all => all.map(each => each.title)")
+        clades = (run.out / "tree.nwk").read_text().count("(") - HOSTILE.count("(") - 1
+        assert sorted(leaves) == sorted(run.table("metaproteins.tsv").iloc[:, 0])
+        assert (
+            tab.text_content("#tree").count("% support")
+            == (run.out / "tree.nwk").read_text().count("(") - 1
+            > 0
+        )
+        tab.locator("#tree li > span").first.press("Enter")
+        assert leaves[0] in tab.text_content("#protein-name")
+
+
 def test_a_mislabelled_and_an_unidentified_ion_join_their_protein(cohort):
     run, ions, _ = cohort
     assert list(run.table("assignments.tsv").set_index("ion").loc[ions, "metaprotein"]) == [HOSTILE] * 2

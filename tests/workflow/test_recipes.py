@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from ionweave.project import ROOT
+from studies import has_limma
 
-HAS_LIMMA = shutil.which("Rscript") and not subprocess.run(["Rscript", "-e", "library(limma)"]).returncode
 # What groupComparison of MSstats 4 reads of its arguments.
 STAND_IN = """
 groupComparison <- function(contrast, data, use_log_file) {
@@ -27,7 +27,7 @@ groupComparison <- function(contrast, data, use_log_file) {
 SAVE = "write.csv(data.frame(protein = rownames(result), change = result$logFC), 'result.csv')"
 
 
-@pytest.mark.skipif(not HAS_LIMMA, reason="R with limma is not installed")
+@pytest.mark.skipif(not has_limma(), reason="R with limma is not installed")
 def test_the_recipes_find_a_planted_change(small, tmp_path):
     rng, runs = np.random.default_rng(1), ["NA", "007", "a b", "1h", "x-2", "z"]
     proteins = np.repeat(["NA", *(f"P{k}" for k in range(39))], 3)

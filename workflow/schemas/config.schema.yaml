@@ -32,7 +32,7 @@ properties:
     - {type: 'null'}
     default: null
   gene_sets:
-    description: 'optional: a GMT file, to test the metaproteins and the tree against'
+    description: 'optional: a GMT file, to test the differences and the tree against'
     title: the path of a GMT file
     anyOf:
     - {type: string, minLength: 1}
@@ -429,7 +429,7 @@ properties:
     additionalProperties: false
     properties:
       outcome:
-        description: a sheet column with two values, to predict from the proteins
+        description: a sheet column of classes or numbers, to predict
         anyOf:
         - {title: the name of a sheet column, type: string, minLength: 1}
         - {type: 'null'}

@@ -36,7 +36,12 @@ def judge_runs(
     peers = [fraction, sheet.batches(), kind]
 
     count = np.where(sheet.blanks(), np.nan, np.isfinite(ions).sum(axis=0))
-    sparseness, measured = over_peers(1 / np.maximum(count, 0.5), peers), np.isfinite(value).any(axis=0)
+    replicates = kind * len(kind) + sheet.batches()
+    beside_replicates, sparseness = (
+        over_peers(1 / np.maximum(count, 0.5), each) for each in ([replicates], peers)
+    )
+    sparseness = np.where(np.isfinite(beside_replicates), beside_replicates, sparseness)
+    measured = np.isfinite(value).any(axis=0)
     noise = over_peers(
         np.where(measured, np.sqrt(np.nan if run_variance is None else run_variance), np.nan), peers
     )

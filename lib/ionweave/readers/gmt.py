@@ -87,7 +87,7 @@ def read_gene_sets(
     matching = (
         f"{path.name} matches {len(genes):,} of {counted(len(accessions), 'protein accession')} "
         f"({', '.join(f'{count:,} by {route}' for route, count in routes.most_common())}), and "
-        f"{len(usable):,} of its {counted(len(sets), 'set')} can be tested."
+        f"{len(usable):,} of its {counted(len(sets), 'set')} have two or more of them."
     )
     if len(genes) < FEW_MATCHED * min(len(accessions), len(spelling)) or (
         routes["entry name's stem"] and not fasta

@@ -207,7 +207,7 @@ class Metaproteins(Struct, frozen=True):
 
 
 class Prediction(Struct, frozen=True):
-    outcome: Column | None = None  # a sheet column with two values, to predict from the proteins
+    outcome: Column | None = None  # a sheet column of classes or numbers, to predict
     # or metaproteins, which unidentified ions join too, as in Lucas et al. (2012)
     features: Literal["proteins", "metaproteins"] = "proteins"
     max_proteins: Count = 75  # the most that the predictor may read
@@ -254,7 +254,7 @@ class Settings(Struct, frozen=True):
     fasta: Annotated[NonEmpty | None, must_be("the path of a FASTA file")] = None
     # optional: proteins with known amounts, for absolute amounts
     anchors: Annotated[NonEmpty | None, must_be("the path of a table of known amounts")] = None
-    # optional: a GMT file, to test the metaproteins and the tree against
+    # optional: a GMT file, to test the differences and the tree against
     gene_sets: Annotated[NonEmpty | None, must_be("the path of a GMT file")] = None
     # the results folder; `ionweave run --out` replaces it
     out: Annotated[NonEmpty, must_be("the path of a folder")] = "results"

@@ -26,7 +26,11 @@ function shorten(name, most) {
 // A protein's gene, where that is known, before its accessions.
 const titleOf = (protein) => `${study.geneOf(protein)} ${study.proteins.name[protein]}`.trimStart();
 
-const shortName = (protein) => shorten(study.geneOf(protein) || study.proteins.name[protein], 24);
+// Of a long group, the first name stands for the rest.
+function shortName(protein) {
+  const name = study.geneOf(protein) || study.proteins.name[protein];
+  return shorten(name.length > 24 ? name.replace(/;.*/, ";…") : name, 24);
+}
 
 // By their q-values in the chosen comparison. Those that the page shows alike go by their intervals' distances from 0.
 function surestFirst(proteins) {
