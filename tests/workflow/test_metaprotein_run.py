@@ -82,11 +82,7 @@ def test_the_whole_tree_opens_in_a_browser_with_its_supports(cohort, opened):
         leaves = tab.eval_on_selector_all("#tree li > span", "all => all.map(each => each.title)")
         clades = (run.out / "tree.nwk").read_text().count("(") - HOSTILE.count("(") - 1
         assert sorted(leaves) == sorted(run.table("metaproteins.tsv").iloc[:, 0])
-        assert (
-            tab.text_content("#tree").count("% support")
-            == (run.out / "tree.nwk").read_text().count("(") - 1
-            > 0
-        )
+        assert tab.text_content("#tree").count("% support") == clades > 0
         tab.locator("#tree li > span").first.press("Enter")
         assert leaves[0] in tab.text_content("#protein-name")
 
