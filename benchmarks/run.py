@@ -21,6 +21,7 @@ from hard_cases import hard_cases
 from harness import OUT, SHARED
 from interruption import killed_runs, planning, resumed_chain
 from knockouts import knockouts
+from labels import dia_fragments, null_channels, planted_plexes, planted_sites, small_plexes
 from linking import linking
 from markers import marker_intervals, marker_nulls, planted_markers
 from metaproteins import metaprotein_speed, tree_scaling, tree_speed
@@ -86,6 +87,11 @@ BENCHMARKS = {
         planted_faults,
         untouched_runs,
         changed_gene_sets,
+        planted_plexes,
+        null_channels,
+        small_plexes,
+        planted_sites,
+        dia_fragments,
         marker_nulls,
         marker_intervals,
         planted_markers,

@@ -6,6 +6,8 @@ samples: null           # the sample sheet; not needed if the table carries the 
 fasta: null             # optional: map the peptides to this file's proteins, in place of the table's
 anchors: null           # optional: proteins with known amounts, for absolute amounts
 gene_sets: null         # optional: a GMT file, to test the differences and the tree against
+proteome: null          # optional, for sites: the unenriched table of the same samples
+impurities: null        # optional: the isotope impurities of the TMT or iTRAQ reagents
 out: results            # the results folder; `ionweave run --out` replaces it
 seed: 1
 # The last stage: normalize, proteins, differential, prediction, scores, metaproteins, markers or report.
@@ -17,6 +19,10 @@ input:
   columns: null         # for any other table: which column holds what, as in {ion: Peptide, run: File}
   q_value: 0.01         # for tables that carry q-values; 1 keeps every row
   q_cuts: null          # limits for single columns, as in {Global.PG.Q.Value: 0.05}
+  modification: null    # such as Phospho: quantify its sites, from a table of peptides that localises them
+  min_localisation: 0.75  # a site with no better localisation probability is marked as doubtful
+  min_purity: 0.5       # TMT and iTRAQ: the least share of a spectrum's signal that is its precursor's
+  min_signal_to_noise: 5.0  # and the least mean S/N of its reporters
   filled_values: drop   # or keep: a floor or a constant that seems to stand for missing values
   scale: auto           # linear, log2 or log10; auto reads linear and stops if the values look like logs
   encoding: auto        # or a name such as cp1252

@@ -15,6 +15,7 @@ from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.pool import Pooled, join_blocks, widen
+from ionweave.quantify.references import levelled, reference_shifts
 from ionweave.quantify.suspects import doubt_features
 from ionweave.quantify.unique import fit_unique
 from ionweave.report.tables.proteins import write_matrix, write_proteins_long
@@ -43,13 +44,14 @@ with Job(snakemake) as job:
     ) as stored:
         for pooled in (load(path, Pooled) for path in given.pooled):
             stop = start + len(pooled.abundances.proteins)
-            stored["abundance"][:, :, start:stop] = pooled.draws
+            stored["abundance"][:, :, start:stop] = pooled.draws + reference_shifts(pooled.features, sheet)
             parts.append((pooled.abundances, pooled.features))
             checks.append(pooled.convergence)
             start = stop
 
     abundances, features = join_blocks(parts)
     features, suspects = doubt_features(features, unique)
+    abundances, features = levelled(abundances, features, sheet)
     save(out.suspects, suspects)
     write_suspects(out.suspect_table, suspects, annotation)
     save(out.features, features if annotated else replace(features, peptides=features.peptides * np.nan))

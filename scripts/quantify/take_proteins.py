@@ -9,6 +9,7 @@ from ionweave.data.results.annotation import annotate
 from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.protein_table import take_proteins
+from ionweave.quantify.references import levelled
 from ionweave.report.tables.proteins import write_matrix, write_proteins_long
 from ionweave.report.tables.support import write_support
 from ionweave.storage import load, save
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     study, out = job.with_sheet(load(job.input.scaled, ScaledStudy).study), job.output
     graph, abundances, features = take_proteins(study, job.config["proteins"]["batch_means"])
+    abundances, features = levelled(abundances, features, study.sheet)
     save(out.graph, graph)
     save(out.annotation, annotation := annotate(study))
     save(out.abundances, abundances)

@@ -29,8 +29,9 @@ def test_a_replicate_belongs_to_the_subject_of_its_sample():
 @pytest.mark.parametrize(
     ("sheet", "cause"),
     [
-        (sheet_of("a " * 12), "needs two classes among the study runs, and has 1: a"),
-        (sheet_of("a b c " * 5), "has 3: a, b, c"),
+        (sheet_of("a " * 12), "needs two values among the study runs, and has 1: a"),
+        (sheet_of("a b c " * 5 + "d"), '"d" has 1 subject'),
+        (sheet_of("1 2 3 4 5 6 " * 2), "needs 15 for a number"),
         (sheet_of("a " * 8 + "b " * 4), '"b" has 4 subjects'),
         (sheet_of("a b " * 6, subject="s t " * 6), '"a" has 1 subject'),
     ],

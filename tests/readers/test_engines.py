@@ -186,8 +186,6 @@ def test_a_second_best_column_is_read_with_a_warning(load, table, words):
         ('<?xml version="1.0"?>\n<MzIdentML id="">', 'column "identifications"'),
         (f"{DIANN},Channel.L,Channel.H\na,AK(SILAC-K-L)2,P1,128,1,2", "labelled (multiplexed)"),
         (f"{DIANN},Channel\na,AK2,P1,128,0\na,AK2,P1,256,4", "labelled (multiplexed)"),
-        (EVIDENCE.replace("Fraction", "Reporter intensity 1") + "_AK_,2,P1,a,A,1,64", "labelled (TMT"),
-        ("Sequence,Protein Accessions,Abundance: F1: 127N\nAK,P1,128", "labelled (TMT"),
         (f"{DIANN},File.Name\na,AK2,P1,128,x/a.raw\na,AK2,P1,256,y/a.raw", "input.columns.run"),
         (MSSTATS + "P1,AK,2,x,1,1,128\nP1,AK,2,y,2,1,128", 'line 3, column "Condition": the run "1" has "y"'),
         (f"{DIANN},Q.Value\na,AK2,P1,128,0.02", "q-value: 1 row (above input.q_value=0.01"),

@@ -85,8 +85,8 @@ def test_a_number_after_a_gene_symbol_is_no_isoform(gmt):
         ("G1\tg2", "true", "2 of 2 protein accessions (2 by gene name)"),
         ("ALB\tCRP", "true", "no gene matches a protein of the study. The file has names such as ALB, CRP"),
         ("P1\tCRP", "true", "no set has two of the study's proteins"),
-        ("P1\tP2", "false", "which are off. Set metaproteins.enabled=true"),
-        ("P1\tP2", "auto", "which are off below 12 runs"),
+        ("P1\tP2", "false", "this study has neither"),
+        ("P1\tP2", "auto", "set metaproteins.enabled=true"),
         ("P1\tP2", "true", "sets.gmt matches 2 of 2 protein accessions"),
     ],
 )

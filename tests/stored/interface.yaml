@@ -2,8 +2,8 @@
 
 flags:
   run: --ions --samples --fasta --anchors --gene-sets --out --set --cores --profile --jobs
-    --software-deployment-method --until --ranks
-  check: --ions --samples --fasta --anchors --gene-sets --out --set
+    --software-deployment-method --until --ranks --proteome
+  check: --ions --samples --fasta --anchors --gene-sets --out --set --proteome
   align: --cores --curves --out --set
   predict: --model --ions --samples --out --set
   reproduce: --cores --profile --jobs --software-deployment-method --out --data --set --ranks

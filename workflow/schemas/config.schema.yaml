@@ -38,6 +38,20 @@ properties:
     - {type: string, minLength: 1}
     - {type: 'null'}
     default: null
+  proteome:
+    description: 'optional, for sites: the unenriched table of the same samples'
+    title: the path of a table of peptides or proteins
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
+  impurities:
+    description: 'optional: the isotope impurities of the TMT or iTRAQ reagents'
+    title: the path of a table of impurities
+    anyOf:
+    - {type: string, minLength: 1}
+    - {type: 'null'}
+    default: null
   out: {description: the results folder; `ionweave run --out` replaces it, title: the path of a folder, type: string, minLength: 1,
     default: results}
   seed: {title: a whole number from 0 to 2^63 - 1, type: integer, minimum: 0, maximum: 9223372036854775807, default: 1}
@@ -71,6 +85,18 @@ properties:
           additionalProperties: {type: number, minimum: 0, maximum: 1}
         - {type: 'null'}
         default: null
+      modification:
+        description: 'such as Phospho: quantify its sites, from a table of peptides that localises them'
+        title: the name of a modification, such as Phospho
+        anyOf:
+        - {type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      min_localisation: {description: a site with no better localisation probability is marked as doubtful, type: number,
+        minimum: 0, maximum: 1, default: 0.75}
+      min_purity: {description: 'TMT and iTRAQ: the least share of a spectrum''s signal that is its precursor''s', type: number,
+        minimum: 0, maximum: 1, default: 0.5}
+      min_signal_to_noise: {description: and the least mean S/N of its reporters, type: number, minimum: 0, default: 5.0}
       filled_values:
         description: 'or keep: a floor or a constant that seems to stand for missing values'
         enum: [drop, keep]

@@ -12,10 +12,12 @@ properties:
     type: string
     pattern: '^([0-9]+(\.[0-9]+)?)?$'
     description: the run's place in the injection order, as a number
-  role: {enum: [study, qc, blank, ""], description: "study, qc or blank (empty means study)"}
+  role: {enum: [study, qc, blank, reference, ""], description: "study, qc, blank or reference (empty means study)"}
   subject: {type: string, description: the individual that the sample came from}
   time: {type: string, description: a time or the name of a time point}
   replicate_of: {type: string, description: a name that the runs of one biological sample share}
   fraction: {type: string, description: the name of a fraction}
+  plex: {type: string, description: the name of a TMT or iTRAQ plex}
+  channel: {type: string, description: a reporter such as 127N}
   file: {type: string, description: the path of the run's file}
   identifications: {type: string, description: the path of the run's identifications}

@@ -1,6 +1,6 @@
 """What `check` and `run` print about the input, and about what will be done with it."""
 
-from ionweave.data.names import counted, listing
+from ionweave.data.names import counted, listing, natural_key
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
 from ionweave.differential.design.build import Design
@@ -13,10 +13,11 @@ MOST_RUNS, MOST_GROUPS = 30, 12  # that are shown
 def describe_table(study: Study) -> list[str]:
     table = study.table
     accessions = {name for names in table.proteins for name in names.split(";")} - {""}
+    noun = "protein" if study.localisation is None else "site"
     kept = (
         counted(len(table.ions), "protein group")
         if study.level == "protein"
-        else f"{counted(len(table.ions), 'ion')} of {counted(len(accessions), 'protein')}"
+        else f"{counted(len(table.ions), 'ion')} of {counted(len(accessions), noun)}"
     )
     lines = [
         f"Read {counted(study.rows_read, 'row')} ({study.format}).",
@@ -28,6 +29,14 @@ def describe_table(study: Study) -> list[str]:
         ),
         f"Kept {kept} in {counted(len(table.runs), 'run')}.",
     ]
+    if plexes := set(study.sheet.column("plex")) - {""}:
+        channels = sorted(set(study.sheet.column("channel")), key=natural_key)
+        lines.append(
+            f"Plexes: {listing(sorted(plexes, key=natural_key))}. Channels: {listing(channels, 18)}."
+        )
+        lines.append(
+            "Co-isolated ions compress the ratios of reporters, so true changes are larger than they seem."
+        )
     if study.observable:
         lines.append("The peptides were mapped to proteins by the FASTA file.")
     if not accessions:

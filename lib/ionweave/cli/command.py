@@ -128,6 +128,7 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("--fasta", type=Path, metavar="FILE", help="map the peptides to these proteins")
     study.add_argument("--anchors", type=Path, metavar="FILE", help="proteins with known amounts")
     study.add_argument("--gene-sets", type=Path, metavar="FILE", help="a GMT file of gene sets to test")
+    study.add_argument("--proteome", type=Path, metavar="FILE", help="for sites: the unenriched table")
     study.add_argument("--out", type=Path, metavar="DIR", help="the results folder")
     _add_set(study, "change a setting")
 

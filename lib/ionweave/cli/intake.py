@@ -33,7 +33,9 @@ from ionweave.pipeline.validation import (
 )
 from ionweave.pipeline.workspace import Workspace, make_workspace
 from ionweave.quantify.genes import grouped_by
+from ionweave.readers.impurities import without_impurities
 from ionweave.readers.load import read_table, study_sheet, with_sheet
+from ionweave.readers.proteome import read_proteome
 from ionweave.readers.sheets.selection import Given
 from ionweave.report.tables.proteins import write_ions
 from ionweave.storage import replacing
@@ -107,11 +109,14 @@ def read_input(options: argparse.Namespace) -> Intake:
     if config["ions"]:
         study = read_table(Path(config["ions"]), given, reading, config["fasta"])
         sheet, _, sheet_warnings = given = given or (study.sheet, {}, [])
+        study = without_impurities(study, config["impurities"], config["input"])
         study = with_sheet(grouped_by(study, config["proteins"]["by"]), sheet, sheet_warnings)
         open_plan, design, warnings = read_plan(config, sheet)
         if not config["samples"] and not sheet.condition_order:
             warnings = [NO_SHEET, *(text for text in warnings if "no differences are tested" not in text)]
         warnings = study.warnings + warnings + check_anchors(config, study)
+        if config["proteome"]:
+            warnings += read_proteome(config, sheet, given[1]).warnings
         warnings += scaling_warnings(
             study, *(config["normalization"][key] for key in ("scaling", "reference_proteins"))
         )

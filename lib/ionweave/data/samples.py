@@ -19,6 +19,8 @@ KNOWN_COLUMNS = (
     "time",
     "replicate_of",
     "fraction",
+    "plex",
+    "channel",
     "file",
     "identifications",
 )
@@ -55,6 +57,11 @@ class SampleSheet:
     def batches(self) -> NDArray[np.int64]:
         """A code per run for its batch × fraction."""
         return codes(list(zip(self.column("batch"), self.column("fraction"), strict=True)))
+
+    def is_bridged(self) -> bool:
+        """Whether there are several batches, and each holds a reference."""
+        batch, reference = self.batches(), np.array(self.role) == "reference"
+        return bool(batch.max() and np.isin(batch, batch[reference]).all())
 
     def blanks(self) -> NDArray[np.bool_]:
         return np.array(self.role) == "blank"

@@ -30,6 +30,8 @@ class Study:
     )  # the sheet's columns that the table gives too, and that vary in it
     reviewed: dict[str, bool] = field(default_factory=dict)  # by accession, where a FASTA header says
     causes: dict[str, str] = field(default_factory=dict)  # by reason for dropping: the columns that decided
+    # If the table's proteins are sites: each one's best localisation probability, or NaN.
+    localisation: dict[str, float] | None = None
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""

@@ -20,6 +20,8 @@ class Plan:
     anchored: bool = True
     markers: bool = False
     gene_sets: bool = False
+    sites: bool = False
+    proteome: bool = False
     raw: bool = False
     peak_errors: bool = False
     peak_draws: bool = False

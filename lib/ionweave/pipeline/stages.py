@@ -52,6 +52,10 @@ def holding(files: Files, plan: Plan) -> dict[str, str]:
     }
 
 
+def _for_reading(sheet: SampleSheet, config: Config) -> SampleSheet:
+    return sheet.only(["plex", "channel", "file", "fraction"] if "plex" in sheet.columns else [])
+
+
 def _for_normalizing(sheet: SampleSheet, config: Config) -> SampleSheet:
     """Only drift correction sees the study runs' labels. The QCs' say which of them are alike."""
     if config["normalization"]["drift"] and any(sheet.column("order")):
@@ -71,7 +75,7 @@ _PROVENANCE = Stage(
     "normalize",
     "provenance",
     after=["scan"],
-    files=["ions", "samples", "fasta", "anchors", "gene_sets", "curves", "mzml"],
+    files=["ions", "samples", "fasta", "anchors", "gene_sets", "impurities", "proteome", "curves", "mzml"],
     settings=["*"],
     results={"record": "provenance.json", "settings": "resolved_config.yaml"},
 )
@@ -135,8 +139,9 @@ STUDY: tuple[Stage, ...] = (
         "read",
         {"read_study": "Reading the table"},
         after=["alignment", "peaks"],
-        files=["ions", "fasta"],
+        files=["ions", "fasta", "impurities"],
         settings=["input", "features.transfer_rate", "proteins.by"],
+        sheet=_for_reading,
         results={
             "table": "ions_raw.tsv",
             "runs": ("raw_runs.tsv", "raw"),
@@ -215,6 +220,29 @@ STUDY: tuple[Stage, ...] = (
         sheet=whole_sheet,
         results={"contrasts": ("differential.tsv", "paired"), "terms": "terms.tsv"},
         shows={"differences": "differences.h5"},
+    ),
+    Stage(
+        "proteome",
+        "proteins",
+        "proteome",
+        {"quantify_proteome": "Quantifying the proteome"},
+        when=lambda plan: plan.proteome,
+        files=["ions", "proteome", "fasta", "impurities"],
+        settings=["seed", "input", "normalization.scaling", "proteins"],
+        sheet=columns("batch", "fraction", "plex", "channel", "file"),
+        results={"matrix": "proteome.tsv"},
+    ),
+    Stage(
+        "sites",
+        "differential",
+        "sites",
+        {"test_sites": "Testing the sites"},
+        when=lambda plan: plan.sites and plan.tested,
+        after=["read", "proteins", "differential", "proteome"],
+        settings=["differential", "normalization", "proteins.batch_means", "input.min_localisation"],
+        sheet=whole_sheet,
+        results={"table": "site_differential.tsv"},
+        shows={"sites": "tests.h5"},
     ),
     Stage(
         "quality",

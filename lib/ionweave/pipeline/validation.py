@@ -58,7 +58,12 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
     """What will be made, the design and its warnings, from the sample sheet alone."""
     asked = config["differential"]
     design, warnings = configured_design(sheet, config)
-    if design and asked["formula"] and config["proteins"]["batch_means"]:
+    if "plex" in sheet.columns and not (config["ions"] and config["proteins"]["batch_means"]):
+        raise InputError(
+            "The sample sheet has plexes, whose levels differ for every ion. They need a table of reporters "
+            "(--ions), and proteins.batch_means=true."
+        )
+    if design and asked["formula"] and config["proteins"]["batch_means"] and not sheet.is_bridged():
         batches = {sheet.column("batch")[run] for run in design.runs}
         if len(batches) > 1 and BATCH not in design.formula.fixed:
             raise InputError(
@@ -67,13 +72,21 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
                 "proteins.batch_means=false."
             )
     section = config["metaproteins"]
-    peptides = table_level(config) == "ion"
+    peptides, sites = (level := table_level(config)) != "protein", level == "site"
+    if config["proteome"] and not sites:
+        raise InputError(
+            f"{config['proteome']}: a proteome goes with a table of sites, and this study has none. For a "
+            "table of modified peptides, name the modification, as in --set input.modification=Phospho."
+        )
+    if sites and (config["anchors"] or config["proteins"]["by"] == "gene"):
+        raise InputError("The rows of this study are sites, which take neither anchors nor proteins.by=gene.")
     if not peptides and config["anchors"]:
         raise InputError(
             f"{config['anchors']}: anchors needs the intensities of peptides, and this is a table of "
             "proteins. Give the search engine's table of peptides, or leave this file out."
         )
     metaproteins = peptides and is_enabled(section, sheet) and section["enabled"]
+    metaproteins = metaproteins is True if sites else metaproteins
     require_a_use(config, bool(metaproteins or design))
     column = config["prediction"]["outcome"]
     outcome, unlearned = read_outcome(sheet, column) if column else (None, [])
@@ -87,7 +100,9 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
         sampled_tree=choose_options(section).profiles == "tree",
         markers=marker_outcome(sheet, column) is not None,
         gene_sets=bool(config["gene_sets"]),
-        scores=peptides and config["scores"]["enabled"] and "auto",
+        sites=sites,
+        proteome=bool(config["proteome"]),
+        scores=peptides and not sites and config["scores"]["enabled"] and "auto",
         compared=len(sheet.condition_order) > 1,
         anchored=bool(config["anchors"]),
         raw=not config["ions"],

@@ -20,6 +20,7 @@ from ionweave.quantify.families.grouping import group_entries
 from ionweave.quantify.packs import modelled_data, split_graph
 from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
+from ionweave.quantify.references import levelled
 from ionweave.quantify.shared.discordance import discordant
 from ionweave.quantify.shared.splitting import split_block
 from ionweave.quantify.suspects import doubt_features
@@ -65,7 +66,7 @@ def quantify_proteins(
     _, graph, calibration, packs = prepare_packs(study, batch_means, seed)
     abundances, features = sample_packs(packs, calibration, schedule, seed)
     unique = fit_unique(*modelled_data(study, batch_means), graph, calibration)
-    return abundances, doubt_features(features, unique)[0]
+    return levelled(abundances, doubt_features(features, unique)[0], study.sheet)
 
 
 def sample_packs(

@@ -11,6 +11,7 @@ from ionweave.readers.engines import (
     diann,
     flashlfq,
     fragpipe,
+    isobaric,
     maxquant_evidence,
     maxquant_peptides,
     msstats,
@@ -22,6 +23,7 @@ from ionweave.readers.engines import (
     protein_tables,
     proteome_discoverer,
     sage,
+    site_tables,
     spectronaut,
     triqler,
 )
@@ -32,6 +34,8 @@ from ionweave.readers.text.table import TextTable
 OF_IONS = (
     plain.LONG,
     plain.FORMAT,
+    *site_tables.FORMATS,
+    *isobaric.FORMATS,
     progenesis.FORMAT,
     diann.REPORT,
     diann.MATRIX,
@@ -56,7 +60,13 @@ OF_IONS = (
 )
 # Any table of ions has proteins too, so a table of proteins is one that lacks all of these.
 ION_COLUMNS = (
-    *(name for known in OF_IONS for field in (*NAMING, "peptide") for name in known.columns.get(field, ())),
+    *(
+        name
+        for known in OF_IONS
+        if "site" not in known.required
+        for field in (*NAMING, "peptide")
+        for name in known.columns.get(field, ())
+    ),
     "Localization prob",
 )
 ENGINE_MARKS = ("Majority protein IDs", *protein_tables.FRAGPIPE.columns["mark"])
@@ -68,7 +78,6 @@ FORMATS = (
 COLUMN_NAMES = frozenset(name for known in FORMATS for name in known.names())
 # Other files of the same tools: patterns of columns that mark one, what it is, and the file to use instead.
 NEIGHBOURS = (
-    (("Localization.prob",), "MaxQuant's table of sites", "evidence.txt or peptides.txt"),
     (("Intensity.coverage",), "MaxQuant's table of spectra", "evidence.txt or peptides.txt"),
     (("Spectrum", "Hyperscore"), "FragPipe's table of spectra", "combined_ion.tsv"),
     (("scannr", "hyperscore"), "Sage's table of spectra", "lfq.tsv"),
@@ -113,6 +122,7 @@ def detect_format(table: TextTable, candidates: Sequence[Format] = FORMATS) -> F
         and not each.by_hand
         and all(each.fits(head, field) for field in each.required)
     ]
+    possible = [each for each in possible if not each.plexed and "site" not in each.required] or possible
     nearest = max(marked or possible, key=lambda each: (_likeness(each, head), -len(_lacking(each, head))))
     place, lacking = f"{head.path}, line {head.header_line}", _lacking(nearest, head)
     for marks, kind, remedy in NEIGHBOURS:

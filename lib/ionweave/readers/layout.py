@@ -62,9 +62,11 @@ class Format:
       or else feature; voltage, of FAIMS; peptide, proteins, more_proteins and more_genes; the flags decoy and
       contaminant;
     - genes and description, of the accessions in the field described, or if the format has none, in proteins;
+    - site, in the protein, with its residue, site_kind and localisation; or peptide_site and best_sites;
     - mark, a column that is not read but tells the format from others;
     - numbers: score or error_probability, mz, rt (seconds) or rt_minutes;
-    - in a long table: intensity; run, its alias and channel, and the sheet's columns.
+    - in a long table: intensity; run, its alias and channel, and the sheet's columns;
+    - of a spectrum with reporters: run, plex and spectrum; purity or interference (%), and signal_to_noise.
     """
 
     name: str
@@ -85,6 +87,7 @@ class Format:
     keeps_largest: bool = False  # repeats are rival peaks, and not parts
     normalised: tuple[str, ...] = ()  # intensity columns that are not raw
     partial: tuple[str, ...] = ()  # protein columns that leave out some of a peptide's proteins
+    plexed: bool = False  # its intensities are reporters, whose channels `find_runs` gives in its design
     titled: bool = False  # the lines above the header belong to it
     by_hand: bool = False  # no tool wrote it, so two rows of one ion may disagree on its peptide
     describe: Rule = in_step_or_shared  # which of a row's accessions its description is of
@@ -161,7 +164,7 @@ def is_file(run: str) -> bool:
 def labelled(table: TextTable, column: str, kind: str) -> InputError:
     return InputError(
         f'{table.path}, column "{column}": this is a labelled ({kind}) experiment. Ionweave needs a '
-        "label-free one."
+        "label-free one, or the PSMs or peptides of TMT or iTRAQ."
     )
 
 

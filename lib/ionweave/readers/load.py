@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,15 @@ from ionweave.data.limits import RUNS
 from ionweave.data.names import listing
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
-from ionweave.readers.checks.channels import check_channels
+from ionweave.readers.checks.channels import check_channels, check_whole_plexes
 from ionweave.readers.checks.filled import blank_filled
 from ionweave.readers.checks.gaps import check_gaps
 from ionweave.readers.checks.scale import check_scale
 from ionweave.readers.engines import plain
-from ionweave.readers.fasta import map_peptides, read_headers, unlisted_proteins
+from ionweave.readers.fasta import map_peptides, read_fasta, read_headers, unlisted_proteins
 from ionweave.readers.layout import Format, RunColumns
 from ionweave.readers.opening import header_level, open_ions
+from ionweave.readers.rows.accessions import short_accession
 from ionweave.readers.rows.assembly import Assembled, assemble
 from ionweave.readers.rows.descriptions import header_descriptions, without_organism
 from ionweave.readers.rows.genes import header_genes, header_reviews
@@ -31,7 +33,10 @@ from ionweave.readers.rows.long_rows import read_long, read_long_runs
 from ionweave.readers.rows.names import date_warning
 from ionweave.readers.rows.protein_rows import as_protein_groups
 from ionweave.readers.rows.reasons import FILLED, HEAVY
+from ionweave.readers.rows.reporters import assemble_reporters
+from ionweave.readers.rows.site_rows import by_site
 from ionweave.readers.rows.wide_rows import ANNOTATIONS, Rows, read_rows
+from ionweave.readers.sheets.channel_runs import find_reporters, implied_sheet, match_reporters
 from ionweave.readers.sheets.sample_sheet import read_sheet
 from ionweave.readers.sheets.selection import Given, choose_runs
 from ionweave.readers.text.source import Source
@@ -49,11 +54,11 @@ def load_study(
 def read_table(
     ions: Path, given: Given | None, options: Mapping[str, Any], fasta: str | Path | None
 ) -> Study:
-    """Of the sheet only the runs and their roles bear on this."""
+    """Of the sheet only the runs, their roles and their plexes bear on this."""
     source, layout = open_ions(ions, options)
     if given:
         layout = plain.for_sheet(layout, given[0].runs)
-    read = _read_long if layout.find_runs is None else _read_wide
+    read = _read_plexed if layout.plexed else _read_wide if layout.find_runs else _read_long
     return read(source, layout, given, options, fasta)
 
 
@@ -82,6 +87,9 @@ def study_sheet(config: Mapping[str, Any]) -> Given:
         return _sheet_for(Path(config["samples"]), config["ions"], options)
     source, layout = open_ions(path := Path(config["ions"]), options)
     runs = _wide_runs(source, layout) if layout.find_runs else read_long_runs(source, layout, options)
+    if layout.plexed:
+        text = source.whole()
+        return implied_sheet(text, layout, find_reporters(text, layout, runs).distinct), {}, []
     if layout.find_runs is plain.find_runs:
         runs = plain.without_notes(source.whole(), runs)
     return choose_runs(path, runs, None).sheet, {}, []
@@ -96,11 +104,11 @@ def _sheet_for(samples: Path, ions: str | Path | None, options: Mapping[str, Any
 
 
 def table_level(config: Mapping[str, Any]) -> str:
-    """The `level` of the study that `load_study` would give, from the settings or the table's header."""
+    """The `level` that `load_study` would give, or "site"; from the settings or the table's header."""
     if not config["ions"]:
         return "ion"
     options = config["input"]
-    return header_level(Path(config["ions"]), options) if options["level"] == "auto" else options["level"]
+    return header_level(Path(config["ions"]), options) if options["level"] != "protein" else "protein"
 
 
 def _wide_runs(source: Source, layout: Format) -> RunColumns:
@@ -132,6 +140,22 @@ def _read_wide(
 
     study = _as_study(rows, sheet, layout.name, options, fasta, warnings)
     return _checked(replace(study, design_columns=design_columns), rows.path, runs, layout, options)
+
+
+def _read_plexed(
+    source: Source, layout: Format, given: Given | None, options: Mapping[str, Any], fasta: str | Path | None
+) -> Study:
+    runs, text = _wide_runs(source, layout), source.whole()
+    rows, found = read_rows(text, layout, runs.columns, options, runs), find_reporters(text, layout, runs)
+    given = given or (implied_sheet(text, layout, found.distinct), {}, [])
+    run, warnings = match_reporters(found.distinct, given, rows.path)
+    spectrum = np.arange(len(rows.ions))
+    if layout.has(text, "channel"):  # a row is one reporter of a spectrum
+        names = (text.text(layout.find(text, field)) for field in ("run", "spectrum"))
+        spectrum = np.unique(list(map("\t".join, zip(*names, strict=True))), return_inverse=True)[1]
+    assembled = partial(assemble_reporters, run[found.code], spectrum)
+    study = _as_study(rows, given[0], layout.name, options, fasta, warnings + text.warnings, assembled)
+    return _checked(study, rows.path, runs, layout, options)
 
 
 def _read_long(
@@ -185,7 +209,8 @@ def _as_study(
 ) -> Study:
     observable: dict[str, int] = {}
     reviewed: dict[str, bool] = {}
-    if fasta and rows.level == "ion":
+    placed = rows.sites and not any(each.in_peptide for each in rows.sites.values())
+    if fasta and rows.level == "ion" and not placed:
         rows, observable, unmapped = map_peptides(rows, Path(fasta), options)
         warnings += unmapped
     table, dropped, merged = assembled(rows, list(sheet.runs), options)
@@ -201,7 +226,7 @@ def _as_study(
         reviewed = header_reviews(accessions, headers)
         if rows.level == "protein":
             warnings += unlisted_proteins(table.proteins, headers, Path(fasta))
-    return Study(
+    study = Study(
         table,
         sheet,
         source,
@@ -215,12 +240,20 @@ def _as_study(
         reviewed=reviewed,
         causes=dict(rows.causes),
     )
+    if rows.sites is None:
+        return study
+    sequences = read_fasta(Path(fasta), options["encoding"]) if fasta and not placed else {}
+    sequences |= {short_accession(name): sequence for name, sequence in sequences.items()}
+    return by_site(study, rows.sites, sequences, options["min_localisation"])
 
 
 def _checked(study: Study, path: Path, runs: RunColumns, layout: Format, options: Mapping[str, Any]) -> Study:
     """With the gaps that were filled opened again, and warnings about what the table seems to hold."""
     table = study.table
-    warnings = check_channels(runs.names, table.ions, path, layout.by_hand)
+    plexed = "plex" in study.sheet.columns and (layout.plexed or layout.by_hand)
+    warnings = [] if plexed else check_channels(runs.names, table.ions, path, layout.by_hand)
+    if plexed and not layout.plexed:
+        check_whole_plexes(runs.names, study.sheet, path)
     if options["filled_values"] == "drop":
         warnings += blank_filled(table, path)
     dropped = dict(study.dropped)

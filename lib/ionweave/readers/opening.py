@@ -13,6 +13,7 @@ from ionweave.readers.engines import consensus_xml, mztab
 from ionweave.readers.formats import COLUMN_NAMES, FORMATS, detect_format, for_proteins
 from ionweave.readers.layout import Format, Head, locate
 from ionweave.readers.mapping import changed_formats, check_mapping, names_ions, own_format, read_mapping
+from ionweave.readers.rows.sites import with_modification
 from ionweave.readers.text.decoding import text_blocks
 from ionweave.readers.text.header import open_table
 from ionweave.readers.text.parquet_source import MAGIC, ParquetSource
@@ -41,14 +42,19 @@ def open_ions(path: Path, options: Mapping[str, Any]) -> tuple[Source, Format]:
 
 
 def header_level(path: Path, options: Mapping[str, Any]) -> str:
-    """The level of the format that `open_ions` finds, from the top of the file."""
+    """What the features of the table that `open_ions` finds are made of, from the top of the file."""
+
+    def level(source: Source, formats: list[Format]) -> str:
+        layout = _choose_format(source, formats, options)
+        sites = layout.level == "ion" and (layout.has(source.head, "site") or options["modification"])
+        return "site" if sites else layout.level
+
     if is_workbook(path):
         with suppress(InputError):  # merged cells, or an old or damaged workbook, need the full reader
-            top = TextSource(*open_table(path, _expected(options), top_only=True))
-            return _choose_format(top, list(FORMATS), options).level
+            return level(TextSource(*open_table(path, _expected(options), top_only=True)), list(FORMATS))
     elif any(sign.search(_as_ascii(_start(path))) for sign in (consensus_xml.SIGN, mztab.SIGN)):
         return "ion"
-    return _choose_format(*_open(path, options), options).level
+    return level(*_open(path, options))
 
 
 def _choose_format(source: Source, formats: list[Format], options: Mapping[str, Any]) -> Format:
@@ -71,7 +77,7 @@ def _choose_format(source: Source, formats: list[Format], options: Mapping[str, 
             f"{head.path}: this is a table of {layout.level}s ({layout.name}), but input.level={level}. Set "
             f"input.level=auto, or {other}."
         )
-    return layout
+    return with_modification(layout, head, options["modification"])
 
 
 def _expected(options: Mapping[str, Any]) -> frozenset[str]:

@@ -22,6 +22,7 @@ EXPLORER_SCRIPTS = (
     "labels.js",
     "volcano.js",
     "effect.js",
+    "sites.js",
     "ions.js",
     "profile.js",
     "heatmap.js",

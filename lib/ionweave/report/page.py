@@ -31,6 +31,7 @@ from ionweave.report.sections.responses import response_section
 from ionweave.report.sections.runs import run_section
 from ionweave.report.sections.scores import score_section
 from ionweave.report.sections.set_tests import set_test_section
+from ionweave.report.sections.sites import site_section
 from ionweave.report.sections.suspects import suspect_section
 from ionweave.report.wording import quality_warnings
 
@@ -95,6 +96,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         discordance=results.discordance,
         gene_sets=results.enrichment and gene_set_section(results.enrichment, threshold),
         set_tests=results.set_tests and set_test_section(results.set_tests, threshold),
+        sites=results.sites and site_section(results.sites, results.abundances.proteins, threshold),
         runs=runs,
         raw=raw and raw.account,
         alignment=raw and alignment_section(raw.alignments, raw.curves, "s"),

@@ -9,7 +9,7 @@ from ionweave.data.results.annotation import annotate
 from ionweave.data.results.differences import Differences
 from ionweave.data.results.markers import Discordance, Enrichment, Markers
 from ionweave.data.results.quality import Quality
-from ionweave.data.results.responses import CladeTests, Proteoforms, SetTests
+from ionweave.data.results.responses import CladeTests, Proteoforms, SetTests, SiteTests
 from ionweave.data.results.scores import Scores
 from ionweave.data.results.suspects import Suspects
 from ionweave.latent.block import Calibration
@@ -60,6 +60,7 @@ class Results:
     proteoforms: Proteoforms | None = None
     quality: Quality | None = None
     set_tests: SetTests | None = None
+    sites: SiteTests | None = None
 
     def groups(self) -> list[str]:
         """Per run: its condition, or with none in the sheet its levels in the design, or else its role."""

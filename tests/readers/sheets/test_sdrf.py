@@ -130,7 +130,6 @@ def test_with_no_table_the_raw_files_are_sought_as_mzml(tmp_path):
 @pytest.mark.parametrize(
     ("columns", "words"),
     [
-        ([*FOUR, ("comment[label]", "NT=TMT126 TMT127 TMT128 TMT129")], 'line 4.*"TMT126" marks a labelled'),
         ([*FOUR, ("comment[label]", "label~free " * 3 + "SILAC~heavy")], "line 7.*marks a labelled"),
         ([(SOURCE, "s t"), (FILE, "a.raw a.raw")], r'data file\]": "a" is also on line 4'),
         ([(SOURCE, "s t"), (FILE, "a.raw not~available")], "line 5.*there is no name"),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.data.results.differences import Differences
 
 
 class Tests(NamedTuple):
@@ -71,3 +72,9 @@ class SetTests:
     tests: list[SetTest]  # by question, and then by p-value
     matching: str  # a sentence on how much of the file matched
     warnings: list[str]
+
+
+@dataclass(frozen=True)
+class SiteTests:
+    differences: Differences  # of each site less its protein
+    proteins: list[str]  # per site: the proteome's row, or "" if it has none and keeps its plain test

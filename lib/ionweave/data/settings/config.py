@@ -13,7 +13,7 @@ from ionweave.data.settings.definition import Settings
 from ionweave.data.settings.layers import lay_over
 from ionweave.data.settings.text import parse_override, read_settings, setting_name
 
-INPUT_KEYS = ("ions", "samples", "fasta", "anchors", "gene_sets")
+INPUT_KEYS = ("ions", "samples", "fasta", "anchors", "gene_sets", "impurities", "proteome")
 PATH_KEYS = (*INPUT_KEYS, "out")
 
 

@@ -44,6 +44,11 @@ class Input(Struct, frozen=True):
         dict[str, Share] | None,
         must_be("null or a mapping from column names to limits from 0 to 1, such as {Lib.Q.Value: 1}"),
     ] = None
+    # such as Phospho: quantify its sites, from a table of peptides that localises them
+    modification: Annotated[NonEmpty | None, must_be("the name of a modification, such as Phospho")] = None
+    min_localisation: Share = 0.75  # a site with no better localisation probability is marked as doubtful
+    min_purity: Share = 0.5  # TMT and iTRAQ: the least share of a spectrum's signal that is its precursor's
+    min_signal_to_noise: Annotated[float, Meta(ge=0)] = 5.0  # and the least mean S/N of its reporters
     # or keep: a floor or a constant that seems to stand for missing values
     filled_values: Literal["drop", "keep"] = "drop"
     # linear, log2 or log10; auto reads linear and stops if the values look like logs
@@ -256,6 +261,10 @@ class Settings(Struct, frozen=True):
     anchors: Annotated[NonEmpty | None, must_be("the path of a table of known amounts")] = None
     # optional: a GMT file, to test the differences and the tree against
     gene_sets: Annotated[NonEmpty | None, must_be("the path of a GMT file")] = None
+    # optional, for sites: the unenriched table of the same samples
+    proteome: Annotated[NonEmpty | None, must_be("the path of a table of peptides or proteins")] = None
+    # optional: the isotope impurities of the TMT or iTRAQ reagents
+    impurities: Annotated[NonEmpty | None, must_be("the path of a table of impurities")] = None
     # the results folder; `ionweave run --out` replaces it
     out: Annotated[NonEmpty, must_be("the path of a folder")] = "results"
     seed: Seed = 1

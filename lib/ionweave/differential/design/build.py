@@ -1,5 +1,6 @@
 """From a sample sheet and the settings to a design: the model's matrices, and the questions put to it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,6 +16,9 @@ from ionweave.differential.design.formula import Formula, parse_formula, reads, 
 from ionweave.differential.design.terms import CONDITION, Terms, choose_terms
 from ionweave.differential.design.variables import Categories, Sheet
 
+BRIDGE_PLEXES = (
+    "Here a batch is a plex. Plexes that share no condition need a channel with the role reference in each."
+)
 KEEP_BATCHES = "The setting proteins.batch_means=false keeps the differences between batches in the matrix."
 
 
@@ -85,6 +89,8 @@ def build_design(
 ) -> tuple[Design | None, list[str]]:
     """The design, or None if nothing can be tested, and warnings. The arguments are the config's keys."""
     check_replicates(sheet, "The sample sheet")
+    if formula and "plex" in sheet.columns:
+        formula = re.sub(r"\bplex\b", "batch", formula)
     written = None if formula is None else parse_formula(formula, sheet.columns)
     paired = written is None or CONDITION in written.fixed
     if contrasts is not None and not paired:
@@ -99,9 +105,11 @@ def build_design(
     columns = {name: [cells[run] for run in runs] for name, cells in sheet.columns.items()}
     unit = codes([(name,) for name in np.array(sheet.units())[runs]])
     rows = Sheet([sheet.runs[run] for run in runs], columns, sheet.condition_order)
-    model = choose_terms(written, rows, unit, pairs, warnings)
+    model = choose_terms(written, rows, unit, pairs, sheet.is_bridged(), warnings)
     pairs = _testable_pairs(model, pairs, sheet.condition_order, contrasts is not None, warnings)
     questions = _term_questions(model, batch_means, warnings) + _named_questions(model, named_contrasts or {})
+    if "plex" in columns:
+        warnings = [each.replace(KEEP_BATCHES, BRIDGE_PLEXES) for each in warnings]
     if not pairs and not any(
         len(each.weights) for each in questions if written or each.name in (named_contrasts or ())
     ):

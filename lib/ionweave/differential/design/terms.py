@@ -41,16 +41,36 @@ class Terms:
 
 
 def choose_terms(
-    written: Formula | None, sheet: Sheet, unit: Integers, pairs: list[list[int]], warnings: list[str]
+    written: Formula | None,
+    sheet: Sheet,
+    unit: Integers,
+    pairs: list[list[int]],
+    bridged: bool,
+    warnings: list[str],
 ) -> Terms:
-    asked = written or Formula(
-        [CONDITION] + [BATCH] * ("batch" in sheet.columns), [SUBJECT] * ("subject" in sheet.columns)
-    )
+    """Batches that references have levelled need be no fixed effect, and are none where that costs a pair."""
+    subject, tries = [SUBJECT] * ("subject" in sheet.columns), list[tuple[Terms, list[str]]]()
+    formulas = [written or Formula([CONDITION] + [BATCH] * ("batch" in sheet.columns), subject)]
+    if bridged and not written:
+        formulas += [Formula([CONDITION], [*subject, BATCH]), Formula([CONDITION], subject)]
+    for formula in formulas:
+        model = _asked_terms(formula, sheet, unit, bridged, notices := list[str]())
+        tries.append((model, notices))
+        if not any(model.lost(pairs)):
+            break
+    model, notices = min(tries, key=lambda each: sum(map(bool, each[0].lost(pairs))))
+    warnings += notices
+    if written is None and not all(model.lost(pairs)):
+        return _with_usable_covariates(model, sheet, unit, pairs, warnings)
+    return model
+
+
+def _asked_terms(asked: Formula, sheet: Sheet, unit: Integers, bridged: bool, warnings: list[str]) -> Terms:
     random = _random_effects(asked.random, sheet, unit, warnings)
     terms = list(asked.fixed)
     if len(set(sheet.columns.get("fraction", ()))) > 1:
         terms += [term for term in [FRACTION] + [BATCH + FRACTION] * (BATCH in terms) if term not in terms]
-    if BATCH not in terms + asked.random and len(set(sheet.columns.get("batch", ()))) > 1:
+    if not bridged and BATCH not in terms + asked.random and len(set(sheet.columns.get("batch", ()))) > 1:
         warnings.append(
             "The sample sheet has batches, but differential.formula leaves batch out, so the tests do not "
             "allow for them."
@@ -66,11 +86,7 @@ def choose_terms(
         raise InputError(
             "differential.formula: every term is constant over the study runs, so none can be tested."
         )
-
-    model = _model(terms, variables, unit, random)
-    if written is None and not all(model.lost(pairs)):
-        return _with_usable_covariates(model, sheet, unit, pairs, warnings)
-    return model
+    return _model(terms, variables, unit, random)
 
 
 def _model(

@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from ionweave.data.channels import REPORTER
 from ionweave.data.errors import InputError
 from ionweave.data.names import listing
+from ionweave.data.samples import SampleSheet
 from ionweave.readers.layout import is_file
 
 _LABEL = re.compile(
@@ -15,6 +17,7 @@ _LABEL = re.compile(
 )
 _CHANNEL = re.compile(r"(.+?)[ ._-]+(L|M|H|light|medium|heavy)|(L|M|H|light|medium|heavy)[ ._-]+(.+)", re.I)
 _REPORTER = re.compile(r"(?<!\d)1(?:2[7-9]|3[0-5])[NC](?![A-Za-z0-9])")
+_LAST_REPORTER = re.compile(rf"(?<!\d){REPORTER}$", re.IGNORECASE)
 LABELLED_SHARE = 0.2  # of the ions. A few heavy standards leave a study label-free.
 
 
@@ -28,8 +31,24 @@ def check_channels(runs: Sequence[str], ions: Sequence[str], path: Path, by_hand
     else:
         return []
     if by_hand:
-        return [f"{path.name}: {sign}. Each column was read as a label-free run, which channels are not."]
+        return [
+            f"{path.name}: {sign}. Each column was read as a label-free run, which channels are not. For TMT "
+            "or iTRAQ, give the sheet plex and channel."
+        ]
     raise InputError(f"{path}: {sign}, so this is a labelled experiment. Ionweave needs a label-free one.")
+
+
+def check_whole_plexes(runs: Sequence[str], sheet: SampleSheet, path: Path) -> None:
+    """Refuses a column that is named as those of one of the sheet's plexes are, but is not in the sheet."""
+    plexes = {
+        _LAST_REPORTER.sub("", run): plex for run, plex in zip(sheet.runs, sheet.column("plex"), strict=True)
+    }
+    for run in set(runs) - set(sheet.runs):
+        if _LAST_REPORTER.search(run) and (plex := plexes.get(_LAST_REPORTER.sub("", run))):
+            raise InputError(
+                f'{path}: the sample sheet lacks "{run}", a channel of plex "{plex}". Add it, with the role '
+                "blank if it is empty."
+            )
 
 
 def _paired(runs: Sequence[str]) -> list[str]:

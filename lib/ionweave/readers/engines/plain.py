@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from ionweave.readers.layout import Format, RunColumns, locate, other_columns
+from ionweave.readers.layout import Format, RunColumns, holds, locate, other_columns
 from ionweave.readers.sheets.run_names import stem
 from ionweave.readers.text.numbers import NUMBER, is_text
 from ionweave.readers.text.table import TextTable
@@ -20,9 +20,14 @@ COLUMNS = {
     "mz": ("mz", "m/z"),
     "rt": ("rt",),
     "charge": ("charge",),
+    "site": ("sites",),
+    "localisation": ("localisation", "localization"),
+    "purity": ("purity",),
+    "signal_to_noise": ("signal_to_noise",),
 }
 Q_VALUES = ("q_value",)
-BESIDE_THE_RUNS = (*Q_VALUES, *(name for names in COLUMNS.values() for name in names))
+OF_FRAGMENTS = ("precursor", "fragment")
+BESIDE_THE_RUNS = (*Q_VALUES, *OF_FRAGMENTS, *(name for names in COLUMNS.values() for name in names))
 
 
 def find_runs(table: TextTable) -> RunColumns:
@@ -61,12 +66,20 @@ def without_notes(table: TextTable, runs: RunColumns) -> RunColumns:
     return replace(runs, doubtful=sorted(notes))
 
 
+def _by_precursor(layout: Format, table: TextTable) -> Format:
+    """Where the rows are fragments, their precursor is the ion."""
+    if not holds(table, "precursor") or layout.level != "ion":
+        return layout
+    return replace(layout, columns={**layout.columns, "ion": ("precursor",)}, addends=("ion",))
+
+
 FORMAT = Format(
     "plain ion table",
     COLUMNS,
     ("ion",),
     "a column of intensities for each run",
     find_runs,
+    adapt=_by_precursor,
     key="plain",
     q_values=Q_VALUES,
     by_hand=True,
@@ -75,6 +88,7 @@ LONG = Format(
     "plain long table",
     COLUMNS | {"run": ("run", "sample"), "intensity": ("intensity", "abundance", "area", "quantity")},
     ("ion", "run", "intensity"),
+    adapt=_by_precursor,
     key="plain",
     q_values=Q_VALUES,
     by_hand=True,

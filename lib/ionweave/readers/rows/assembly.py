@@ -15,8 +15,8 @@ from ionweave.data.limits import check_table
 from ionweave.data.names import counted, listing
 from ionweave.readers.rows.accessions import sort_out
 from ionweave.readers.rows.intensities import LOG2_LIMIT
-from ionweave.readers.rows.parts import shortfall
-from ionweave.readers.rows.reasons import CONTAMINANT, DECOY, EMPTY, REPEAT, nothing_left
+from ionweave.readers.rows.parts import outvoted, shortfall
+from ionweave.readers.rows.reasons import ADDEND, CONTAMINANT, DECOY, EMPTY, REPEAT, nothing_left
 from ionweave.readers.rows.wide_rows import Rows
 
 MUCH_CONTAMINANT = 0.1  # of the intensity. In a cell lysate, trypsin and keratins stay well under it.
@@ -54,7 +54,7 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
     if not kept.any():
         raise nothing_left(rows.path, dropped, rows.level, rows.causes)
     table, first, repeats = describe_ions(rows, order, kept, runs)
-    dropped[REPEAT] = int(kept.sum()) - len(first)
+    dropped[ADDEND if rows.fragments else REPEAT] = int(kept.sum()) - len(first)
 
     np.take(rows.intensity, first, axis=0, out=table.intensity, mode="clip")
     summed, parts = [], []
@@ -68,16 +68,18 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
             summed.append(ion)
             parts.append(distinct)
     if summed:
-        _add_shortfall(table.intensity, np.repeat(summed, list(map(len, parts))), np.vstack(parts))
+        _add_shortfall(
+            table.intensity, np.repeat(summed, list(map(len, parts))), np.vstack(parts), rows.fragments
+        )
     signal = sum(map(linear, rows.intensity.T), np.zeros(len(rows.ions)))
-    warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed])
+    warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed if not rows.fragments])
     return table, dropped, contaminant_warning(rows.path, order, signal) + warnings
 
 
-def _add_shortfall(intensity: Floats, ion: Integers, parts: Floats) -> None:
+def _add_shortfall(intensity: Floats, ion: Integers, parts: Floats, fragments: bool) -> None:
     part, run = np.nonzero(np.isfinite(parts))
     cell = ion[part] * parts.shape[1] + run
-    intensity.ravel()[np.unique(cell)] += shortfall(cell, part, parts[part, run])
+    intensity.ravel()[np.unique(cell)] += (outvoted if fragments else shortfall)(cell, part, parts[part, run])
 
 
 def describe_ions(

@@ -9,17 +9,20 @@ from numpy.typing import NDArray
 
 from ionweave.data.errors import InputError
 from ionweave.data.sequences import bare_sequence
+from ionweave.data.sites import Sites
 from ionweave.readers.layout import NAMING, Format, locate, locate_all
 from ionweave.readers.rows.descriptions import table_descriptions
 from ionweave.readers.rows.genes import table_genes
 from ionweave.readers.rows.names import name_cells, split_lists
+from ionweave.readers.rows.reasons import NO_SITE
+from ionweave.readers.rows.sites import read_sites
 from ionweave.readers.text.numbers import only_numbers, read_numbers
 from ionweave.readers.text.table import TextTable
 
 FIELDS = (
     *NAMING, "modifications", "sites", "voltage", "charge", "fragment", "product_charge",
     "proteins", "more_proteins", "genes", "more_genes", "peptide", "decoy", "contaminant",
-    "description", "described",
+    "description", "described", "site", "residue", "site_kind", "localisation", "peptide_site", "best_sites",
 )  # fmt: skip
 FLAG_SET = frozenset(["+", "true", "yes", "1", "1.0"])
 FLAG_CLEAR = frozenset(["", "-", "false", "no", "0", "0.0"])
@@ -39,6 +42,7 @@ class Labels(NamedTuple):
     descriptions: dict[str, str]  # by accession
     level: str
     causes: dict[str, str]  # by reason: the column that marks the rows
+    sites: dict[str, Sites] | None  # by ion: its best-localised
 
 
 def label_columns(table: TextTable, layout: Format) -> tuple[list[int], list[int]]:
@@ -126,6 +130,12 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
             genes = table_genes(proteins, _joined(named, cells("more_genes"))) | genes
     decoy, contaminant = (flags(table, layout.find(table, field)) for field in ("decoy", "contaminant"))
     excluded, causes = _excluded(table, layout, options)
+    sites = None
+    if not of_proteins and (found := read_sites(table, layout, options)) is not None:
+        excluded[NO_SITE] = np.array([each is None for each in found])
+        placed = [(ion, each) for ion, each in zip(ions, found, strict=True) if each]
+        sites = dict(sorted(placed, key=lambda pair: (np.nan_to_num(pair[1].probability), pair[1].residues)))
+        peptides = [""] * len(ions) if "site" in layout.required else peptides
     return Labels(
         ions,
         peptides,
@@ -138,6 +148,7 @@ def read_labels(table: TextTable, layout: Format, options: Mapping[str, Any]) ->
         descriptions,
         layout.level,
         causes,
+        sites,
     )
 
 

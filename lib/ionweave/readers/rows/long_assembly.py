@@ -20,7 +20,7 @@ from ionweave.readers.rows.assembly import (
     summed_warning,
 )
 from ionweave.readers.rows.long_rows import FAILED, STEPS, Chunk, LongRows
-from ionweave.readers.rows.parts import shortfall
+from ionweave.readers.rows.parts import outvoted
 from ionweave.readers.rows.protein_rows import IF_IONS
 from ionweave.readers.rows.reasons import ADDEND, NO_VALUE, Q_VALUE, REPEAT, UNSELECTED, nothing_left
 
@@ -149,7 +149,7 @@ def _add_shortfall(intensity: Floats, cells: Integers, addend: Integers, values:
     cells, addend, values = cells[starts], addend[starts], np.logaddexp2.reduceat(values, starts)
     if (seen := np.isfinite(values)).any():
         part = cells // intensity.shape[1] << 32 | addend
-        intensity.ravel()[np.unique(cells[seen])] += shortfall(cells[seen], part[seen], values[seen])
+        intensity.ravel()[np.unique(cells[seen])] += outvoted(cells[seen], part[seen], values[seen])
     intensity.ravel()[np.setdiff1d(cells, cells[seen])] = np.nan
 
 

@@ -10,6 +10,11 @@ DECOY, CONTAMINANT, Q_VALUE = "decoy", "contaminant", "q-value"
 UNSELECTED, EMPTY, NO_VALUE = "run not in the sheet", "no value in any selected run", "no value"
 FILLED = "no value but a floor"
 ADDEND, REPEAT = "summed as parts of one value", "merged repeats"
+NO_SITE = "no site of the modification"
+IMPURE = "co-isolated with other ions"
+FAINT = "reporters too near the noise"
+SPECTRUM = "summed with other spectra of its ion"
+UNUSED = "not used for quantification"
 HEAVY, UNNAMED, IMPUTED = "heavy label", "no accession", "imputed"
 
 

@@ -1,7 +1,7 @@
 """A file's rows in the terms of the ion table, before any is dropped or merged."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,13 @@ from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import row_means
 from ionweave.data.names import counted
+from ionweave.data.sites import Sites
 from ionweave.readers.checks.channels import LABELLED_SHARE
 from ionweave.readers.layout import Format, RunColumns, labelled, matching
 from ionweave.readers.rows.cuts import Cuts
 from ionweave.readers.rows.intensities import to_log2
 from ionweave.readers.rows.labels import Labels, flags, read_labels
-from ionweave.readers.rows.reasons import IMPUTED, Q_VALUE
+from ionweave.readers.rows.reasons import FAINT, IMPURE, IMPUTED, Q_VALUE
 from ionweave.readers.text.numbers import ignore_cells, only_numbers, read_numbers
 from ionweave.readers.text.table import TextTable
 
@@ -29,6 +30,11 @@ MEASURES = {
     "mz": ("mz", 0, 1),
     "rt": ("rt", 0, 1),
     "rt_minutes": ("rt", 0, 60),
+}
+SPECTRUM_CUTS = {
+    "purity": (IMPURE, "min_purity"),
+    "interference": (IMPURE, "min_purity"),
+    "signal_to_noise": (FAINT, "min_signal_to_noise"),
 }
 LARGEST_PLACE = 1e9  # of an m/z or a retention time, in any unit
 SUMMARY_ROWS = frozenset(["total", "totals", "grand total", "sum", "average", "mean", "median"])
@@ -53,6 +59,8 @@ class Rows:
     descriptions: Mapping[str, str] = field(default_factory=dict)  # by accession
     level: str = "ion"
     causes: Mapping[str, str] = field(default_factory=dict)  # by reason: the columns that decided
+    sites: Mapping[str, Sites] | None = None  # by ion, if the features are sites
+    fragments: bool = False  # the rows of an ion are its fragments
 
 
 def read_rows(
@@ -75,7 +83,8 @@ def read_rows(
     measures, cuts = measure_columns(table, layout), Cuts(table, layout, options)
     available = available or RunColumns([], [], [])
     times, cell_tests, channels = available.times, available.q_values, channel_columns(table, layout)
-    spare = [*measures.values(), *times, *channels]
+    quality = {name: at for name in SPECTRUM_CUTS if (at := layout.find(table, name)) is not None}
+    spare = [*measures.values(), *times, *channels, *quality.values()]
     others = [*spare, *cuts.columns, *(cell_tests[run] for run in runs if run in cell_tests)]
     numbers = read_numbers(only_numbers(table, spare), [*runs, *others], options["decimal"])
     intensity, values = numbers[:, : len(runs)], dict(zip(others, numbers[:, len(runs) :].T, strict=True))
@@ -97,10 +106,16 @@ def read_rows(
         failed |= _blank_cells(table, intensity, above, f'above input.q_value in "{available.q_name}"')
     if cuts.columns or cell_tests:
         labels.excluded[Q_VALUE] = labels.excluded.get(Q_VALUE, False) | failed
+    for name, column in quality.items():
+        reason, setting = SPECTRUM_CUTS[name]
+        measure = 1 - values[column] / 100 if name == "interference" else values[column]
+        if (poor := (measure < options[setting]) & (values[column] > 0)).any():  # 0 stands for unknown
+            labels.excluded[reason] = poor
+            labels.causes[reason] = f'under input.{setting}={options[setting]:g} by "{table.header[column]}"'
     if available.imputed:
         marked = np.column_stack([flags(table, available.imputed.get(run)) for run in runs])
         labels.excluded[IMPUTED] = _blank_cells(table, intensity, marked, "marked as imputed")
-    return labelled_rows(table, labels, intensity, annotations, cuts)
+    return replace(labelled_rows(table, labels, intensity, annotations, cuts), fragments=bool(layout.addends))
 
 
 def labelled_rows(
@@ -124,6 +139,7 @@ def labelled_rows(
         genes=labels.genes,
         descriptions=labels.descriptions,
         level=labels.level,
+        sites=labels.sites,
         causes=labels.causes | ({Q_VALUE: words} if (words := cuts.in_words()) else {}),
     )
 

@@ -18,6 +18,7 @@ from ionweave.data.names import closest, listing
 from ionweave.data.samples import KNOWN_COLUMNS, SampleSheet, check_replicates, make_sheet
 from ionweave.data.settings.schemas import first_violation, load_schema
 from ionweave.readers.sheets import sdrf
+from ionweave.readers.sheets.plexes import pool_files, with_plexes
 from ionweave.readers.sheets.run_names import Places, pooled_names
 from ionweave.readers.sheets.tool_sheets import (
     RUN_NAMES,
@@ -52,8 +53,12 @@ def read_sheet(
     if not len(table.lines):
         raise InputError(f"{path}: the sheet has a header but no runs. Add a row for each run.")
     RUNS.check(len(table.lines), path)
+    if read.by_file:
+        read.columns, first = pool_files(read.columns, lambda row: f"{path}, line {table.lines[row]}")
+        table = replace(table, lines=table.lines[first])
     _check_rows(table, read.columns, read.run_column)
-    lines = table.lines
+    read.columns, notices = with_plexes(read.columns, lambda row: f"{path}, line {table.lines[row]}")
+    read.warnings, lines = read.warnings + notices, table.lines
     if pooled := pooled_names(read.columns["sample"], read.other_names, columns):
         read, lines = _pooled(table, read, pooled), lines[np.sort(np.unique(pooled, return_index=True)[1])]
     sheet, samples = make_sheet(read.columns), read.columns["sample"]
@@ -160,7 +165,9 @@ def _loose_spelling(label: str) -> str:
 def _doubts(sheet: SampleSheet) -> list[str]:
     """What is allowed, but is more often a slip."""
     doubts = []
-    absent = [name for name in KNOWN_COLUMNS if name not in sheet.columns and name not in ("sample", "role")]
+    absent = [
+        name for name in KNOWN_COLUMNS if name not in sheet.columns and name not in ("sample", "role", "plex")
+    ]
     for name in sheet.columns:
         is_covariate = name not in KNOWN_COLUMNS and not is_identifier_name(name)
         if is_covariate and (meant := closest(name, absent, cutoff=0.8)):

@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from ionweave.data.channels import reporter
 from ionweave.data.errors import InputError
-from ionweave.data.names import listing
+from ionweave.data.names import listing, natural_key
 from ionweave.data.samples import KNOWN_COLUMNS, REFERENCE_NAMES
 from ionweave.readers.layout import Columns
 from ionweave.readers.sheets.run_names import stem
@@ -16,6 +17,7 @@ SOURCE, ASSAY, DATA_FILE = "source name", "assay name", "comment[data file]"
 LABEL, FRACTION, TECHNICAL = "comment[label]", "comment[fraction identifier]", "comment[technical replicate]"
 BIOLOGICAL, INDIVIDUAL = "characteristics[biological replicate]", "characteristics[individual]"
 DISEASE, SAMPLE_TYPE = "characteristics[disease]", "characteristics[sample type]"
+POOLED = "characteristics[pooled sample]"
 BATCHES = (
     "characteristics[batch]",
     "comment[batch]",
@@ -29,6 +31,8 @@ NOT_APPLICABLE = "not applicable"
 REFERENCES = REFERENCE_NAMES | {"normal", "none", NOT_APPLICABLE}
 ROLES = {"blank": "blank", "empty": "blank", "qc": "qc", "quality control sample": "qc"}
 _LABEL_FREE = re.compile(r"label[ -]?free|^unlabell?ed|MS[:_]1002038", re.IGNORECASE)
+_ISOBARIC = re.compile(r"TMT|iTRAQ", re.IGNORECASE)
+_POOL = re.compile(r"(?<![a-z])(pool|pooled|bridge|ref|reference|norm)(?![a-z])", re.IGNORECASE)
 _AGE = re.compile(r"(?:(\d{1,3}(?:\.\d+)?)Y)?(?:(\d{1,4})M)?(?:(\d{1,4})W)?(?:(\d{1,5})D)?", re.IGNORECASE)
 _YEARS = (1, 1 / 12, 7 / 365.25, 1 / 365.25)
 
@@ -53,10 +57,10 @@ def read_sdrf(table: TextTable) -> Translated:
             raise InputError(f"{table.place(cells.index(''), where[name][0])}: there is no name. Fill it in.")
     for column in where.get(LABEL, []):
         for row, label in enumerate(_known(table.text(column))):
-            if label and not _LABEL_FREE.search(label):
+            if label and not _LABEL_FREE.search(label) and not _ISOBARIC.search(label):
                 raise InputError(
                     f'{table.place(row, column)}: "{_term(label)}" marks a labelled experiment. Ionweave '
-                    'needs one in which each label is "label free sample".'
+                    'needs one in which each label is "label free sample", or each is of TMT or iTRAQ.'
                 )
     given = {name: _values(table, columns) for name, columns in where.items()}
     files, warnings = table.text(where[DATA_FILE][0]), list[str]()
@@ -81,12 +85,36 @@ def read_sdrf(table: TextTable) -> Translated:
         ]:
             columns[name] = _known(given[header])
             used.add(header)
+    if any(map(_ISOBARIC.search, given.get(LABEL, []))):
+        columns |= _plexes(given, files, columns) | _covariates(given, used | {POOLED})
+        return Translated(columns, DATA_FILE, [], REFERENCES, warnings, by_file=True)
     if len(set(units)) == len(units) and "fraction" not in columns:
         del columns["replicate_of"]
     other_names = [given[name] for name in (ASSAY, SOURCE) if name in given]
     return Translated(
         columns | _covariates(given, used), DATA_FILE, other_names, REFERENCES, warnings + _doubts(given)
     )
+
+
+def _plexes(given: Columns, files: list[str], columns: Columns) -> Columns:
+    """Files are of one plex if they have the same source in each channel, and are the same injection."""
+    none, held = [""] * len(files), defaultdict[str, set[tuple[str, ...]]](set)
+    for file, *row in zip(files, given[LABEL], given[SOURCE], given.get(TECHNICAL, none), strict=True):
+        held[file].add(tuple(row))
+    number: dict[frozenset[tuple[str, ...]], int] = {}
+    for file in sorted(held, key=natural_key):
+        number.setdefault(frozenset(held[file]), len(number) + 1)
+    marks = zip(given[SOURCE], given.get(SAMPLE_TYPE, none), given.get(POOLED, none), strict=True)
+    pools = [
+        _POOL.search(f"{source} {kind}") or pooled.casefold().startswith(("pooled", "sn="))
+        for source, kind, pooled in marks
+    ]
+    return {
+        "file": files,
+        "plex": [f"plex{number[frozenset(held[file])]}" for file in files],
+        "channel": [reporter(label) for label in given[LABEL]],
+        "role": [role or "reference" * bool(pool) for role, pool in zip(columns["role"], pools, strict=True)],
+    }
 
 
 def _key(header: str) -> str:

@@ -10,6 +10,7 @@ from ionweave.data.errors import InputError
 from ionweave.data.names import listing
 from ionweave.data.samples import KNOWN_COLUMNS
 from ionweave.readers.layout import Columns, is_file
+from ionweave.readers.sheets.plexes import from_annotation, is_annotation
 from ionweave.readers.sheets.replicates import grouped_files, grouped_replicates
 from ionweave.readers.sheets.run_names import stem
 from ionweave.readers.text.header import Header
@@ -34,6 +35,7 @@ class Translated:
     other_names: list[list[str]] = field(default_factory=list)  # that a table may have for the runs
     references: frozenset[str] = frozenset()  # conditions, in lower case
     warnings: list[str] = field(default_factory=list)
+    by_file: bool = False  # a row is one channel of one file, and the fractions of a plex are still apart
 
 
 def with_manifest_header(header: Header, blocks: Iterator[bytes]) -> tuple[Header, Iterable[bytes]]:
@@ -52,11 +54,8 @@ def run_headers(headers: Iterable[str]) -> list[str]:
 def translate(table: TextTable, given: Columns) -> Translated:
     """A sheet that has `sample` keeps all its columns, since a formula may name them."""
     spelt, own = {letters(name): name for name in given}, "sample" in given
-    if "channel" in spelt and "mixture" in spelt and not own:
-        raise InputError(
-            f'{table.path}, column "{spelt["channel"]}": this is the sheet of a labelled (TMT or iTRAQ) '
-            "experiment. Ionweave needs a label-free one."
-        )
+    if is_annotation(given):
+        return Translated(from_annotation(given), spelt["run"], by_file=True)
     if not (naming := run_headers(given)):
         raise InputError(
             f'{table.path}, line {table.header_line}: there is no "sample" column, only {listing(given)}. '
