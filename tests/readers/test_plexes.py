@@ -11,8 +11,8 @@ from ionweave.readers.load import load_study
 from studies import SHARED, needs_shared
 
 FILES = SHARED / "data" / "labelled_formats"
-PSMS = """Annotated Sequence,Protein Accessions,Charge,Spectrum File,Isolation Interference [%],Average Reporter S/N,\
-Abundance: 126,Abundance: 127N,Abundance: 127C
+PSMS = """Annotated Sequence,Protein Accessions,Charge,Spectrum File,Isolation Interference [%],\
+Average Reporter S/N,Abundance: 126,Abundance: 127N,Abundance: 127C
 AAK,P1,2,a1.raw,0,50,100,200,400
 AAK,P1,2,a2.raw,10,50,300,600,
 AAK,P1,2,a2.raw,80,50,9000,9000,9000

@@ -22,11 +22,11 @@ def peptide(protein, n):
 def write_psms(path, rng, count, change, modifications):
     """`change` is per protein and peptide."""
     rows = [
-        [peptide(k, n), modifications, f"P{k}", 2, f"{plex}.raw"]
-        + list(2 ** rng.normal(rng.normal(15, 1) + change(k, n) * (plex in "CD") * (np.arange(4) > 0), 0.08))
+        [peptide(k, n), modifications, f"P{k}", 2, f"{plex}.raw", *2 ** rng.normal(level, 0.08)]
         for k in range(PROTEINS)
         for n in range(count)
         for plex in "ABCD"
+        for level in [rng.normal(15, 1) + change(k, n) * (plex in "CD") * (np.arange(4) > 0)]
     ]
     names = ["Sequence", "Modifications", "Protein Accessions", "Charge", "Spectrum File"]
     pd.DataFrame(rows, columns=names + [f"Abundance: {each}" for each in CHANNELS]).to_csv(

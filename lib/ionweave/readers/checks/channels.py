@@ -35,7 +35,10 @@ def check_channels(runs: Sequence[str], ions: Sequence[str], path: Path, by_hand
             f"{path.name}: {sign}. Each column was read as a label-free run, which channels are not. For TMT "
             "or iTRAQ, give the sheet plex and channel."
         ]
-    raise InputError(f"{path}: {sign}, so this is a labelled experiment. Ionweave needs a label-free one.")
+    raise InputError(
+        f"{path}: {sign}, so this is a labelled experiment. For TMT or iTRAQ, give the table that has the "
+        "reporters. Other labels cannot be read."
+    )
 
 
 def check_whole_plexes(runs: Sequence[str], sheet: SampleSheet, path: Path) -> None:

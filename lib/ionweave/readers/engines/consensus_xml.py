@@ -136,8 +136,8 @@ def _runs(path: Path, maps: list[dict[str, str]]) -> RunColumns:
     ]
     if len(set(files)) < len(files):
         raise InputError(
-            f"{path}: several maps come from one file, as in a labelled experiment. Ionweave needs a "
-            "label-free one."
+            f"{path}: several maps come from one file, as in a labelled experiment. For TMT or "
+            "iTRAQ, export it for MSstatsTMT."
         )
     given = {"replicate_of": "fraction_group", "fraction": "fraction"}
     design = grouped_files({name: [about.get(key, "") for about in maps] for name, key in given.items()})[0]
