@@ -3,7 +3,7 @@
 
 ions: null              # the peptide or ion table: a search engine's, or a plain one; null reads mzML
 samples: null           # the sample sheet; not needed if the table carries the design
-fasta: null             # optional: map the peptides to this file's proteins, in place of the table's
+fasta: null             # optional: map the peptides to this file's proteins, and search mzML files against them
 anchors: null           # optional: proteins with known amounts, for absolute amounts
 gene_sets: null         # optional: a GMT file, to test the differences and the tree against
 proteome: null          # optional, for sites: the unenriched table of the same samples
@@ -35,8 +35,20 @@ features:               # for mzML files
   preset: auto          # peptides or metabolites; auto goes by the identifications, or else by the charges
   mass_tolerance_ppm: null  # null estimates it for each run
   peak_width: null      # seconds at half height; null estimates it for each run
+  dia: refuse           # or ms1: quantify the MS1 scans of DIA runs
   q_value: 0.01         # for identifications; 1 takes them as already filtered
   transfer_rate: 0.05   # the most false transfers between runs, by decoy windows; 0 transfers nothing
+
+search:                 # for mzML files with MS2 scans, given a FASTA file
+  engine: prose         # comes with pyopenms; or comet or sage, if you have them; none searches nothing
+  program: null         # Comet's or Sage's, if it is not on the PATH
+  enzyme: trypsin       # or trypsin/p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin
+  missed_cleavages: 2
+  fixed: [Carbamidomethyl (C)]  # by Unimod's name and site
+  variable: [Oxidation (M)]  # at most two on a peptide
+  precursor_ppm: null   # null estimates it for each run
+  fragment_ppm: null    # or the next, for an ion trap. With neither, it is estimated for each run.
+  fragment_dalton: null
 
 alignment:              # for mzML files and `ionweave align`
   preset: default       # or paper. Below, null takes the preset's value, and the default preset's is named first

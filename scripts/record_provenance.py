@@ -11,5 +11,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    raw_files = [file for path in job.input.raw_files for file in json.loads(Path(path).read_text())]
+    files = [file for path in job.input.raw_files for file in json.loads(Path(path).read_text())]
+    raw_files = list({file["path"]: file for file in files}.values())
     write_provenance(job.output.record, job.output.settings, job.given["provenance"], raw_files)

@@ -13,6 +13,7 @@ from ionweave.quantify.genes import grouped_by
 from ionweave.raw.alignment.record import Alignment
 from ionweave.raw.linking.gather import Fraction, gather_ions
 from ionweave.raw.linking.records import Peaks, Targets
+from ionweave.raw.linking.series import by_sample, join_series
 from ionweave.readers.load import study_from_scans
 from ionweave.report.raw_account import describe_run, make_account, pooled_warnings
 from ionweave.report.tables.alignment import write_run_measures
@@ -27,21 +28,27 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     params, files = job.params, job.input
     sheet, config = job.sheet, job.config
-    peak_files, alignments = dict(zip(sheet.runs, files.peaks, strict=True)), []
+    names, owners, labels = zip(*params.runs, strict=True)
+    peak_files, alignments = dict(zip(names, files.peaks, strict=True)), []
     fractions = []
     for number, (alignment_file, target_file) in enumerate(zip(files.alignments, files.targets, strict=True)):
         alignments.append(aligned := load(alignment_file, Alignment))
         peaks = [load(peak_files[run], Peaks) for run in aligned.runs]
         areas = load(files.areas[number], Areas) if files.areas else None
-        fractions.append(Fraction(aligned.fraction, aligned.runs, load(target_file, Targets), peaks, areas))
-    table, transfers = gather_ions(fractions, sheet.runs, config["features"]["transfer_rate"])
+        targets, series = load(target_file, Targets), labels[names.index(aligned.runs[0])]
+        fractions.append(Fraction(aligned.fraction, aligned.runs, targets, peaks, areas, series))
+    table, transfers = gather_ions(fractions, names, config["features"]["transfer_rate"])
+    moved = by_sample(
+        np.where(np.isnan(table.intensity), np.nan, transfers.is_transferred), owners, sheet.runs
+    )
+    table, blank = join_series(table, owners, sheet.runs), dict(zip(sheet.runs, sheet.blanks(), strict=True))
 
     described, dropped, doubts = [], Counter[str](), {}
-    for name, path, blank in zip(sheet.runs, files.runs, sheet.blanks(), strict=True):
+    for name, path, owner in zip(names, files.runs, owners, strict=True):
         run = load(path, ScannedRun)
         described.append(describe_run(run))
         dropped.update(run.dropped)
-        doubts[name] = [] if blank else run.warnings
+        doubts[name] = [] if blank[owner] else run.warnings
     flags = {run: flag for each in alignments for run, flag in zip(each.runs, each.flags, strict=True)}
     warnings = pooled_warnings(doubts) + alignment_warnings(flags)
     study = study_from_scans(table, sheet, Path(params.samples), config["input"], config["fasta"], warnings)
@@ -55,9 +62,8 @@ with Job(snakemake) as job:
         )
 
     preset = Path(files.preset[0]).read_text() if files.preset else params.preset
-    save(job.output.account, account := make_account(preset, described, dropped, transfers))
+    save(job.output.account, account := make_account(preset, described, dropped, transfers, params.searched))
     write_run_measures(job.output.runs, account.runs)
-    moved = np.where(np.isnan(table.intensity), np.nan, transfers.is_transferred)
     row = {ion: number for number, ion in enumerate(table.ions)}
     moved = moved[[row[ion] for ion in study.table.ions]]
     write_tsv(job.output.transferred, [("ion", study.table.ions), *zip(sheet.runs, moved.T, strict=True)])

@@ -27,7 +27,7 @@ with Job(snakemake) as job:
     aligned, peaks = load(files.alignment, Alignment), [load(path, Peaks) for path in files.peaks]
     fraction = Fraction(aligned.fraction, aligned.runs, load(files.targets, Targets), peaks)
     cells = present_cells(fraction, aligned.warps, job.config["features"]["transfer_rate"])
-    runs, packs = injections(job.sheet, cells.runs), 0
+    runs, packs = injections(job.sheet, params.samples), 0
     folder.mkdir(parents=True, exist_ok=True)
     if job.config["peaks"]["method"] == "gprm":
         areas = regress_areas(cells, read, runs)

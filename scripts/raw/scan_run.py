@@ -17,7 +17,7 @@ with Job(snakemake) as job:
     mzml, *identifications = (Path(file["path"]) for file in job.params.files)
     settings = Settings(**job.config["features"] | job.config["input"] | {"preset": preset})
     print(f"Reading {mzml}", flush=True)  # if pyopenms kills the process, the log still names the file
-    run = scan_run(mzml, next(iter(identifications), None), job.output.peaks, settings)
+    run = scan_run(mzml, next(iter(identifications), None), job.output.peaks, settings, job.params.series)
     print(*run.warnings, sep="\n")
     save(job.output.run, run)
     job.output.files.write_text(

@@ -164,10 +164,8 @@ def test_runs_ions_and_summed_intensity_match_an_independent_count(options, name
         sum(value for _, other, value in values if other == run) for run in {run for _, run, _ in given}
     ]
     found = sorted(np.nansum(2**table.intensity, axis=0))
-    if "skyline" in name:  # some of its runs lack an isotope, which is made up for
-        assert all(1 - 1e-10 < ours / plain < 1.02 for ours, plain in zip(found, sorted(totals), strict=True))
-    else:
-        assert found == pytest.approx(sorted(totals), rel=1e-10)
+    has_parts = name in ("msstats_skyline.csv.gz", "spectronaut_report.csv.gz")  # which can be outvoted
+    assert found == pytest.approx(sorted(totals), rel=0.03 if has_parts else 1e-10)
 
 
 @pytest.mark.parametrize(

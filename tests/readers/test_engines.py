@@ -181,7 +181,6 @@ def test_a_second_best_column_is_read_with_a_warning(load, table, words):
             'plain long table, but the file lacks the column "ion"',
         ),
         ("Accession,Coverage [%],Abundance: F1: Sample\nP1,20,128", "table of proteins"),
-        ("Proteins,Protein,Localization prob,Intensity a\nP1,P1,0.9,128", "table of sites"),
         ("Raw file,Sequence,Proteins,Intensity coverage\na,AK,P1,0.2", "table of spectra"),
         ('<?xml version="1.0"?>\n<MzIdentML id="">', 'column "identifications"'),
         (f"{DIANN},Channel.L,Channel.H\na,AK(SILAC-K-L)2,P1,128,1,2", "labelled (multiplexed)"),

@@ -91,7 +91,7 @@ def test_a_mislabelled_and_an_unidentified_ion_join_their_protein(cohort):
     run, ions, _ = cohort
     assert list(run.table("assignments.tsv").set_index("ion").loc[ions, "metaprotein"]) == [HOSTILE] * 2
     page = (run.out / "report.html").read_text()
-    assert ions[0] in page.partition("Ions that left their annotation")[2]
+    assert ions[0] in page.partition("Ions that do not follow their protein")[2]
     assert "&lt;i&gt;P(1)" in page and "<i>P" not in page
 
 
@@ -155,7 +155,13 @@ def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp
     run, settings = copy_of(cohort[0], tmp_path), SHORT
     run(*settings, "--set", "metaproteins.preset=sfm")
     stage = {"seed_metaproteins", "sample_metaproteins", "pool_metaproteins", "gather_metaproteins"}
-    assert run.rules_run() - {"all"} == stage | {"find_markers", "tabulate_diagnostics", "write_report"}
+    later = {
+        "find_markers",
+        "tabulate_diagnostics",
+        "write_report",
+        "write_workbook",
+    }  # it loses the gene sets
+    assert run.rules_run() == stage | later
     assert not any((tmp_path / name).exists() for name in ("tree.nwk", "clades.tsv", "gene_sets.tsv"))
     run(*settings, "--set", "metaproteins.enabled=false")
     assert run.rules_run() - {"all"} == {"tabulate_diagnostics", "find_markers", "write_report"}

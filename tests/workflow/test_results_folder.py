@@ -174,6 +174,7 @@ def test_a_users_file_in_a_results_place_stops_the_run_and_stays(study, names, c
 def test_the_sheet_reaches_only_the_stages_that_read_it(study):
     study(*SHORT)
     later = {"export_proteins", "test_differences", "find_proteoforms", "write_report"}
+    later |= {"judge_runs", "write_workbook"}
     add_covariate(study)
     study(*SHORT)
     assert study.rules_run() == later

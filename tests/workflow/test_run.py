@@ -127,13 +127,14 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
         "tabulate_diagnostics"
     }
     later, scoring = {"write_report"}, {"fit_scores", "score_pack", "gather_scores", "compare_scores"}
+    testing = {"test_differences", "judge_runs", "write_workbook"}
     for setting, rules in [
         (
             "differential.contrasts=[[control, '{drug} $x$ <b>']]",
-            {"test_differences", "compare_scores", "find_proteoforms"},
+            testing | {"compare_scores", "find_proteoforms"},
         ),
         ("scores.form=poster", scoring),
-        ("proteins.thin=2", sampling | scoring | {"test_differences"}),
+        ("proteins.thin=2", sampling | scoring | testing),
     ]:
         settings += ["--set", setting]
         run(*settings)

@@ -6,6 +6,11 @@ include: "raw/alignment.smk"
 include: "raw/peaks.smk"
 
 
+if PLAN.searched:
+
+    include: "raw/search.smk"
+
+
 wildcard_constraints:
     run="[A-Za-z0-9_-]+",
 
@@ -47,6 +52,7 @@ rule scan_run:
         job=WORK.job("scan"),
         files=lambda wildcards: STAMPS[wildcards.run],
         preset=WORK.preset(),
+        series=lambda wildcards: RUN[wildcards.run].series,
     script:
         "../../scripts/raw/scan_run.py"
 
@@ -72,7 +78,7 @@ rule link_features:
 
 rule extract_run:
     input:
-        run=WORK.path("scan", "runs/{run}.h5"),
+        run=lambda wildcards: identified([wildcards.run])[0],
         peaks=WORK.path("scan", "runs/{run}.peaks.h5"),
         alignment=lambda wildcards: of_fractions("alignment")[PLACE[wildcards.run][0]],
         targets=lambda wildcards: of_fractions("targets")[PLACE[wildcards.run][0]],

@@ -18,7 +18,7 @@ properties:
     - {type: 'null'}
     default: null
   fasta:
-    description: 'optional: map the peptides to this file''s proteins, in place of the table''s'
+    description: 'optional: map the peptides to this file''s proteins, and search mzML files against them'
     title: the path of a FASTA file
     anyOf:
     - {type: string, minLength: 1}
@@ -148,10 +148,66 @@ properties:
         - {title: seconds from 0.1 to 600, type: number, minimum: 0.1, maximum: 600}
         - {type: 'null'}
         default: null
+      dia:
+        description: 'or ms1: quantify the MS1 scans of DIA runs'
+        enum: [ms1, refuse]
+        default: refuse
       q_value: {description: for identifications; 1 takes them as already filtered, type: number, minimum: 0, maximum: 1,
         default: 0.01}
       transfer_rate: {description: 'the most false transfers between runs, by decoy windows; 0 transfers nothing', type: number,
         minimum: 0, maximum: 0.5, default: 0.05}
+  search:
+    description: for mzML files with MS2 scans, given a FASTA file
+    type: object
+    additionalProperties: false
+    properties:
+      engine:
+        description: comes with pyopenms; or comet or sage, if you have them; none searches nothing
+        enum: [comet, none, prose, sage]
+        default: prose
+      program:
+        description: Comet's or Sage's, if it is not on the PATH
+        title: the full path of a program
+        anyOf:
+        - {type: string, minLength: 1}
+        - {type: 'null'}
+        default: null
+      enzyme:
+        description: or trypsin/p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin
+        enum: [arg-c, asp-n, chymotrypsin, glu-c, lys-c, lys-n, trypsin, trypsin/p]
+        default: trypsin
+      missed_cleavages: {type: integer, minimum: 0, maximum: 5, default: 2}
+      fixed:
+        description: by Unimod's name and site
+        title: a list of up to 9 modifications, such as ["Oxidation (M)", "Acetyl (Protein N-term)"]
+        type: array
+        items: {title: a modification such as "Oxidation (M)", type: string, minLength: 1}
+        maxItems: 9
+        default: [Carbamidomethyl (C)]
+      variable:
+        description: at most two on a peptide
+        title: a list of up to 9 modifications, such as ["Oxidation (M)", "Acetyl (Protein N-term)"]
+        type: array
+        items: {title: a modification such as "Oxidation (M)", type: string, minLength: 1}
+        maxItems: 9
+        default: [Oxidation (M)]
+      precursor_ppm:
+        description: null estimates it for each run
+        anyOf:
+        - {type: number, minimum: 0.1, maximum: 5000}
+        - {type: 'null'}
+        default: null
+      fragment_ppm:
+        description: or the next, for an ion trap. With neither, it is estimated for each run.
+        anyOf:
+        - {type: number, minimum: 0.1, maximum: 5000}
+        - {type: 'null'}
+        default: null
+      fragment_dalton:
+        anyOf:
+        - {type: number, minimum: 0.001, maximum: 2}
+        - {type: 'null'}
+        default: null
   alignment:
     description: for mzML files and `ionweave align`
     type: object

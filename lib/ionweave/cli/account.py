@@ -82,7 +82,7 @@ def describe_plan(design: Design | None, plan: Plan) -> list[str]:
             "The proteins' values are taken as they are. The protein model, the scores and the metaproteins "
             "need peptides, and are left out."
         )
-    stages = ["features", "align", "link"] * plan.raw + stops(plan)
+    stages = ["search"] * plan.searched + ["features", "align", "link"] * plan.raw + stops(plan)
     if plan.drift:
         lines.append("The sheet gives the injection order, so drift is looked for and corrected.")
     return [*lines, f"Stages: {', '.join(stages)}."]

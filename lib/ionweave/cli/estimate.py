@@ -67,7 +67,7 @@ def raw_cost(runs: Sequence[RawRun], plan: Plan, config: Mapping[str, Any]) -> C
     chain_per_run = 1.3e-4 * _sweeps(alignment, 1)
     per_run = 2.5 + alignment["chains"] * chain_per_run + 1.7e-3 * ions * plan.peak_errors
     return Cost(
-        rest.cpu_seconds + 10 + 0.3 * megabytes + per_run * len(runs),
+        rest.cpu_seconds + 10 + 0.3 * megabytes * (1 + plan.searched) + per_run * len(runs),
         max(rest.longest_chain, chain_per_run * largest),
         max(rest.job_bytes, JOB_BYTES + FEATURE_BYTES * ions * largest),
     )

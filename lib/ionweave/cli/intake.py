@@ -23,7 +23,7 @@ from ionweave.pipeline.gene_sets import check_gene_sets
 from ionweave.pipeline.inputs import Stamp
 from ionweave.pipeline.ownership import find_outdated, write_receipt
 from ionweave.pipeline.plan import Plan
-from ionweave.pipeline.raw_input import check_raw_runs, describe_raw_runs, raw_runs
+from ionweave.pipeline.raw_input import check_raw_runs, describe_raw_runs, raw_runs, search_warnings
 from ionweave.pipeline.stages import stops
 from ionweave.pipeline.validation import (
     check_anchors,
@@ -132,9 +132,12 @@ def read_input(options: argparse.Namespace) -> Intake:
         sheet, _, sheet_warnings = given
         open_plan, design, warnings = read_plan(config, sheet)
         check_raw_runs(config, runs := raw_runs(config))
-        lines, plan = describe_raw_runs(runs), open_plan.for_table(any(run.identifications for run in runs))
-        warnings, cost = sheet_warnings + warnings, raw_cost(runs, plan, config)
-    identified = bool(study) or any(run.identifications for run in runs)
+        lines, plan = describe_raw_runs(runs), open_plan.for_table(any(run.is_identified() for run in runs))
+        warnings, cost = (
+            sheet_warnings + warnings + search_warnings(config, runs),
+            raw_cost(runs, plan, config),
+        )
+    identified = bool(study) or any(run.is_identified() for run in runs)
     matching, unmatched = check_gene_sets(config, study, identified)
     no_markers = plan.last in ("markers", "report") and why_no_markers(sheet, config["prediction"]["outcome"])
     print(

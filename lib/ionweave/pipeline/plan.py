@@ -23,6 +23,7 @@ class Plan:
     sites: bool = False
     proteome: bool = False
     raw: bool = False
+    searched: bool = False
     peak_errors: bool = False
     peak_draws: bool = False
     drift: bool = False

@@ -106,6 +106,7 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
         compared=len(sheet.condition_order) > 1,
         anchored=bool(config["anchors"]),
         raw=not config["ions"],
+        searched=bool(config["fasta"]) and any(run.searched for run in raw_runs(config)),
         peak_errors=not config["ions"] and config["peaks"]["method"] != "integrate",
         peak_draws=not config["ions"] and config["peaks"]["method"] in SAMPLED,
         drift=bool(config["normalization"]["drift"]) and any(sheet.column("order")),

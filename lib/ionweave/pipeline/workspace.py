@@ -93,7 +93,7 @@ class Workspace:
 
     def preset(self) -> str:
         asked = self.config["features"]["preset"]
-        return "peptides" if asked == "auto" and any(run.identifications for run in self.raw) else asked
+        return "peptides" if asked == "auto" and any(run.is_identified() for run in self.raw) else asked
 
     @cached_property
     def _folders(self) -> dict[str, str]:
@@ -119,7 +119,7 @@ class Workspace:
             for key, each in self.inputs.items()
             if key in stage.files
         }
-        raw: object = self.raw_keys if "mzml" in stage.files else None
+        raw: object = [self.raw_keys, [run.searched for run in self.raw]] if "mzml" in stage.files else None
         if stage.name == "scan" and self.raw:
             raw = self.raw_stamps[self.typical_raw_run()] if self.preset() == "auto" else self.preset()
         names = self.other_names * ("ions" in stage.files)

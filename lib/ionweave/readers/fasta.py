@@ -43,6 +43,18 @@ def read_fasta(path: Path, encoding: str = "auto") -> dict[str, str]:
     return sequences
 
 
+def target_sequences(fasta: Path, options: Mapping[str, Any]) -> list[str]:
+    """Search engines make their own decoys, so those of the file are left out."""
+    sequences = read_fasta(fasta, options["encoding"])
+    decoy = sort_out(list(sequences), options["decoy_tags"], ())[1]
+    targets = [
+        each.strip("*") for each, skipped in zip(sequences.values(), decoy, strict=True) if not skipped
+    ]
+    if not any(targets):
+        raise InputError(f"{fasta}: every protein is a decoy, by input.decoy_tags. Name a file with targets.")
+    return list(filter(None, targets))
+
+
 def read_headers(path: Path, encoding: str = "auto") -> dict[str, str]:
     """Whole headers, under the names that `read_fasta` gives."""
     lines = map(str.strip, read_utf8(path, encoding).decode().splitlines())

@@ -15,6 +15,7 @@ class RawAccount:
     runs: dict[str, list]  # the columns of raw_runs.tsv
     decoy_rate: float
     counts: dict[str, int]  # reason -> how many were dropped or merged
+    searched: bool = False  # whether Ionweave searched any run
 
 
 def describe_run(run: ScannedRun) -> dict[str, float]:
@@ -29,7 +30,11 @@ def describe_run(run: ScannedRun) -> dict[str, float]:
 
 
 def make_account(
-    preset: str, described: Sequence[dict[str, float]], dropped: Counter[str], transfers: Transfers
+    preset: str,
+    described: Sequence[dict[str, float]],
+    dropped: Counter[str],
+    transfers: Transfers,
+    searched: bool = False,
 ) -> RawAccount:
     """`dropped` counts the identified spectra of all runs."""
     runs = {"sample": transfers.runs} | {name: [run[name] for run in described] for name in described[0]}
@@ -38,7 +43,7 @@ def make_account(
     }
     counts = {f"identified spectra dropped: {reason}": count for reason, count in dropped.items()}
     counts = {reason: count for reason, count in (counts | transfers.counts).items() if count}
-    return RawAccount(preset, runs, transfers.decoy_rate, counts)
+    return RawAccount(preset, runs, transfers.decoy_rate, counts, searched)
 
 
 def pooled_warnings(by_run: dict[str, list[str]]) -> list[str]:

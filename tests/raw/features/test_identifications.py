@@ -198,3 +198,54 @@ def test_public_files_lose_no_spectrum_and_give_the_precursors_mass(name, spectr
     assert len(accepted.hits) + accepted.dropped.total() == spectra
     errors = [describe(hit.peptide)[1] - (hit.mz - 1.007276) * hit.charge for hit in accepted.hits]
     assert np.abs(errors).max() < 3.1
+
+
+def write_mzid(path, results, modification=""):
+    path.write_text(
+        '<MzIdentML><DBSequence id="d" accession="P1"/><Peptide id="p"><PeptideSequence>LVNELTEFAK'
+        f"</PeptideSequence>{modification}</Peptide>"
+        '<PeptideEvidence id="e" dBSequence_ref="d" peptide_ref="p"/>'
+        f'<SpectraData id="s" location="a.mzML"/>{"".join(results)}</MzIdentML>'
+    )
+    return path
+
+
+def result(name, about='passThreshold="true"', inner="", outer=""):
+    """With no `peptide_ref`, which the schema leaves optional."""
+    return (
+        f'<SpectrumIdentificationResult spectrumID="{name}" spectraData_ref="s"><SpectrumIdentificationItem '
+        f'rank="1" chargeState="2" experimentalMassToCharge="{MZ[0]}" {about}><PeptideEvidenceRef '
+        f'peptideEvidence_ref="e"/>{inner}</SpectrumIdentificationItem>{outer}</SpectrumIdentificationResult>'
+    )
+
+
+def test_what_mzidentml_leaves_optional_or_words_otherwise_is_read(tmp_path):
+    score = '<cvParam accession="MS:1002354" name="an older name" value="0.002"/>'
+    hours = '<cvParam accession="MS:1000016" value="0.5" unitAccession="UO:0000032"/>'
+    number = '<cvParam accession="MS:1000797" value="7"/>'
+    results = [
+        result("mzMLid=scan=3", inner=score, outer=hours),
+        result("index=0", inner=score, outer=number),
+    ]
+    path = write_mzid(tmp_path / "a.mzid", results, '<Modification avgMassDelta="343.4"/>')
+    first, second = accept_hits(path, Path("a.mzML"), Settings()).hits
+    assert (first.spectrum, first.time, first.scores.q_value, second.spectrum) == (
+        "scan=3",
+        1800,
+        0.002,
+        "scan=7",
+    )
+    assert first.peptide == Peptide("LVNELTEFAK", ((0, 343.4),))
+
+
+def test_a_file_taken_as_filtered_loses_the_hits_that_it_rejects(tmp_path):
+    mzid = write_mzid(tmp_path / "a.mzid", [result("scan=1"), result("scan=2", 'passThreshold="false"')])
+    queries = [query(1, {}), query(2, {}).replace("hit_rank", 'is_rejected="1" hit_rank')]
+    for found in accept_hits(mzid, Path("a.mzML"), Settings(q_value=1)), accept(tmp_path, queries, q_value=1):
+        assert [hit.spectrum for hit in found.hits] == ["scan=1"]
+        assert found.dropped == {"rejected in the file": 1}
+
+
+def test_a_negative_prophet_probability_counts_as_none(tmp_path):
+    queries = [query(k, {"peptideprophet probability": -3 if k == 1 else 1}) for k in range(1, 151)]
+    assert max(hit.scores.q_value for hit in accept(tmp_path, queries).hits) == pytest.approx(1 / 150)

@@ -1,18 +1,24 @@
 """Reading raw files: what is put right, and what is refused."""
 
+import base64
 import gzip
 import subprocess
 import sys
+import zlib
 
 import numpy as np
+import pyopenms as oms
 import pytest
 
 from ionweave.data.errors import InputError
 from ionweave.raw.features.checks import check_mzml
 from ionweave.raw.features.mzml import stream_ms1
+from ionweave.raw.features.series import series_labels
 from ionweave.raw.features.store import read_scans, writing_scans
+from ionweave.raw.features.survey import survey
 from raw_files import (
     CENTROID,
+    DATA,
     MINUTE,
     MS1,
     MS2,
@@ -20,15 +26,18 @@ from raw_files import (
     POSITIVE,
     PROFILE,
     array,
+    needs_data,
     spectrum,
     term,
     write_spectra,
 )
 
 
-def read(path):
+def read(path, series=0):
     scans = []
-    _, warnings = stream_ms1(path, lambda time, mz, height: scans.append((time, list(mz), list(height))))
+    _, warnings = stream_ms1(
+        path, lambda time, mz, height: scans.append((time, list(mz), list(height))), series=series
+    )
     return scans, warnings
 
 
@@ -94,15 +103,15 @@ def test_what_is_left_out_is_counted(tmp_path):
 
 MOBILITIES = array([0.9], term(1003006, "mean inverse reduced ion mobility array"))
 MIXED = {
-    "positive and negative": [spectrum(1, terms=MS1 + POSITIVE), spectrum(2, terms=MS1 + NEGATIVE)],
-    "FAIMS": [spectrum(1, terms=faims(-45)), spectrum(2, terms=faims(-65))],
+    "FAIMS voltage that the first": [spectrum(k, terms=faims(-45 if k < 30 else -65)) for k in range(32)],
     "ion mobilities": [spectrum(1, arrays=MOBILITIES)],
     "sortByScanTime": [spectrum(2), spectrum(1)],
     "time of the scan before": [spectrum(time // 2) for time in range(8)],
     "no start time": [spectrum(None)],
-    "alternate": [spectrum(k, scan=window(*[(300, 600), (600, 900)][k % 2])) for k in range(8)],
+    "alternate": [spectrum(k, scan=window(*[(300, 600), (600, 900)][k % 2 * (k > 30)])) for k in range(50)],
     "no MS1": [spectrum(1, terms=MS2, precursor=400)],
-    "pyopenms failed": [spectrum(1).replace("</scan>", "")],
+    "damaged": [spectrum(1).replace("</scan>", "")],
+    "pyopenms failed": [spectrum(1).replace('defaultArrayLength="1"', "")],
 }
 
 
@@ -118,10 +127,90 @@ def test_one_faims_voltage_is_read(tmp_path):
     assert len(read(path)[0]) == 2
 
 
-@pytest.mark.parametrize("cause", ["positive and negative", "FAIMS", "no MS1"])
-def test_the_check_sees_the_method_from_the_first_scans(tmp_path, cause):
-    with pytest.raises(InputError, match=f"odd.mzML: .*{cause}"):
-        check_mzml(write_spectra(tmp_path / "odd.mzML", MIXED[cause]))
+def test_the_check_sees_a_file_with_no_ms1_scans(tmp_path):
+    with pytest.raises(InputError, match=r"odd.mzML: .*no MS1"):
+        check_mzml(write_spectra(tmp_path / "odd.mzML", MIXED["no MS1"]))
+
+
+TURNS = {
+    "positive negative": [{"terms": MS1 + POSITIVE}, {"terms": MS1 + NEGATIVE}],
+    "-45V -65V": [{"terms": faims(-45)}, {"terms": faims(-65)}],
+    "mz300-600 mz600-900": [{"scan": window(300, 600)}, {"scan": window(600, 900)}],
+}
+
+
+@pytest.mark.parametrize("labels", TURNS)
+def test_scans_that_take_turns_are_read_one_series_at_a_time(tmp_path, labels):
+    path = write_spectra(tmp_path / "a.mzML", [spectrum(k, **TURNS[labels][k % 2]) for k in range(40)])
+    check_mzml(path)
+    assert series_labels([survey(path).series]) == [labels.split()]
+    for series in (0, 1):
+        scans, warnings = read(path, series)
+        assert [scan[0] for scan in scans] == list(range(series, 40, 2)) and not warnings
+
+
+def test_sim_scans_within_the_full_range_are_left_out_and_counted(tmp_path):
+    spectra = [spectrum(k, scan=window(*[(500, 510), (300, 900)][k % 2])) for k in range(40)]
+    scans, [warning] = read(write_spectra(tmp_path / "a.mzML", spectra))
+    assert [scan[0] for scan in scans] == list(range(1, 40, 2)) and warning.endswith("BoxCar: 20.")
+
+
+@needs_data
+def test_of_two_analysers_the_finer_is_read():
+    path = DATA / "raw" / "profile_two_analysers" / "small.mzML.gz"
+    scans, [warning] = read(path)
+    assert [kind.analyser for kind in survey(path).series] == ["FTMS"]
+    assert len(scans) == gzip.decompress(path.read_bytes()).count(b'value="FTMS + p ESI Full ms ') == 7
+    assert "second analyser" in warning
+
+
+def isolating(time, centre, half):
+    limits = zip((1000827, 1000828, 1000829), (centre, half, half), strict=True)
+    terms = "".join(term(key, "isolation window", value) for key, value in limits)
+    text = spectrum(time, terms=MS2, precursor=centre)
+    return text.replace("<precursor>", f"<precursor><isolationWindow>{terms}</isolationWindow>")
+
+
+@pytest.mark.parametrize(("half", "dia"), [(12.5, True), (1, False)], ids=["DIA", "PRM"])
+def test_a_dia_run_is_refused_unless_its_ms1_is_asked_for(tmp_path, half, dia):
+    cycles = [[spectrum(k), *(isolating(k + 0.5, 412.5 + 25 * n, half) for n in range(8))] for k in range(4)]
+    path = write_spectra(tmp_path / "odd.mzML", [each for cycle in cycles for each in cycle])
+    check_mzml(path, dia=True)
+    assert survey(path).dia == dia
+    if dia:
+        with pytest.raises(InputError, match=r"odd.mzML: is a DIA run.*features.dia=ms1"):
+            check_mzml(path)
+
+
+def test_peaks_in_32_bits_and_zlib_are_read(tmp_path):
+    kind, values = term(1000515, "intensity array"), [3.5, 7.25]
+    text = base64.b64encode(zlib.compress(np.array(values, "<f4").tobytes())).decode()
+    terms = kind + term(1000521, "32-bit float") + term(1000574, "zlib compression")
+    packed = f'<binaryDataArray encodedLength="{len(text)}">{terms}<binary>{text}</binary></binaryDataArray>'
+    scan = spectrum(1, [400, 500], values).replace(array(values, kind), packed)
+    assert "zlib" in scan and read(write_spectra(tmp_path / "a.mzML", [scan]))[0] == [(1, [400, 500], values)]
+
+
+def test_peaks_in_numpress_are_read(tmp_path):
+    experiment, file, packing = oms.MSExperiment(), oms.MzMLFile(), oms.NumpressConfig()
+    file.load(
+        str(write_spectra(tmp_path / "a.mzML", [spectrum(1, [400.1, 500.2, 600.3], [1, 2, 3])])), experiment
+    )
+    packing.setCompression("linear")
+    (options := file.getOptions()).setNumpressConfigurationMassTime(packing)
+    file.setOptions(options)
+    file.store(str(path := tmp_path / "b.mzML"), experiment)
+    assert "Numpress" in path.read_text()
+    assert read(path)[0][0][1] == pytest.approx([400.1, 500.2, 600.3], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("unit", "seconds"),
+    [('unitName="minute"', 120), ('unitAccession="UO:0000032"', 7200), ('unitAccession="UO:0000028"', 0.002)],
+)
+def test_times_in_any_unit_become_seconds(tmp_path, unit, seconds):
+    path = write_spectra(tmp_path / "odd.mzML", [spectrum(2, unit=unit)])
+    assert read(path)[0][0][0] == pytest.approx(seconds)
 
 
 def test_the_ms_level_may_stand_in_a_group(tmp_path):

@@ -1,8 +1,8 @@
 rule gather_ions:
     input:
         preset=CHOSEN_PRESET,
-        runs=scans("h5"),
-        peaks=expand(WORK.path("alignment", "peaks/{run}.h5"), run=RUN),
+        runs=identified(),
+        peaks=expand(WORK.path("alignment", "peaks/{run}.h5"), run=list(RUN)),
         targets=of_fractions("targets"),
         alignments=of_fractions("alignment"),
         areas=PEAK_AREAS,
@@ -20,6 +20,8 @@ rule gather_ions:
     params:
         job=WORK.job("read"),
         preset=WORK.preset(),
+        runs=[(run.name, run.sample, run.series_label) for run in WORK.raw],
+        searched=PLAN.searched,
         samples=setting("samples"),
     script:
         "../../../scripts/raw/gather_ions.py"

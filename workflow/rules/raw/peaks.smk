@@ -23,6 +23,7 @@ rule prepare_peaks:
     params:
         job=WORK.job("peaks"),
         fractions=FRACTIONS,
+        samples=lambda wildcards: [RUN[run].sample for run in members(wildcards)],
     script:
         "../../../scripts/raw/prepare_peaks.py"
 

@@ -3,7 +3,8 @@
 from ionweave.pipeline.execution.resources import bundles
 from ionweave.readers.sheets.raw_files import by_fraction
 
-RUN = [WORK.raw_keys[run.name] for run in WORK.raw]
+RUN = {WORK.raw_keys[run.name]: run for run in WORK.raw}
+SEARCHED = [key for key, run in RUN.items() if run.searched]
 STAMPS = dict(zip(RUN, WORK.raw_stamps))
 MEMBERS = by_fraction(WORK.raw)
 FRACTIONS = len(MEMBERS)
@@ -22,11 +23,15 @@ workflow.parent_groupids.update(
 
 
 def raw_mb(wildcards, input):
-    return STAMPS[wildcards.get("run") or RUN[WORK.typical_raw_run()]][0]["bytes"] / 1e6
+    return STAMPS[wildcards.get("run") or list(RUN)[WORK.typical_raw_run()]][0]["bytes"] / 1e6
 
 
 def scans(suffix, runs=RUN):
     return [f"{WORK['scan']}/runs/{run}.{suffix}" for run in runs]
+
+
+def identified(runs=RUN):
+    return [f"{WORK['identify' if RUN[run].searched else 'scan']}/runs/{run}.h5" for run in runs]
 
 
 def members(wildcards):
@@ -34,7 +39,7 @@ def members(wildcards):
 
 
 def curve_sources(wildcards):
-    return scans("h5", members(wildcards))
+    return identified(members(wildcards))
 
 
 def curve_source(wildcards):

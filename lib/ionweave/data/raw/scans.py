@@ -74,3 +74,4 @@ class ScannedRun:
     identifications: Identifications
     dropped: dict[str, int]  # reason -> identified spectra
     warnings: list[str]
+    spans: Floats | None = None  # features × 2: the first and last time of each one's unbroken mass trace

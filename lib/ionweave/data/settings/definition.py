@@ -21,6 +21,11 @@ Column = Annotated[NonEmpty, must_be("the name of a sheet column")]
 Word = Annotated[str, Meta(pattern=r"^[\w.,:+@/-]+$")]  # safe on a command line
 Account = Annotated[Word, must_be("the name of an account")]
 Partition = Annotated[Word, must_be("the name of a partition")]
+Modifications = Annotated[
+    tuple[Annotated[NonEmpty, must_be('a modification such as "Oxidation (M)"')], ...],
+    Meta(max_length=9),
+    must_be('a list of up to 9 modifications, such as ["Oxidation (M)", "Acetyl (Protein N-term)"]'),
+]
 Contrast = Annotated[
     tuple[Annotated[NonEmpty, must_be("the name of a condition")], ...],
     Meta(min_length=2, max_length=2),
@@ -76,9 +81,28 @@ class Features(Struct, frozen=True):
     mass_tolerance_ppm: Annotated[float, Meta(ge=0.1, le=5000)] | None = None
     # seconds at half height; null estimates it for each run
     peak_width: Annotated[float, Meta(ge=0.1, le=600), must_be("seconds from 0.1 to 600")] | None = None
+    dia: Literal["refuse", "ms1"] = "refuse"  # or ms1: quantify the MS1 scans of DIA runs
     q_value: Share = 0.01  # for identifications; 1 takes them as already filtered
     # the most false transfers between runs, by decoy windows; 0 transfers nothing
     transfer_rate: Annotated[float, Meta(ge=0, le=0.5)] = 0.05
+
+
+class Search(Struct, frozen=True):
+    # comes with pyopenms; or comet or sage, if you have them; none searches nothing
+    engine: Literal["prose", "comet", "sage", "none"] = "prose"
+    # Comet's or Sage's, if it is not on the PATH
+    program: Annotated[NonEmpty | None, must_be("the full path of a program")] = None
+    # or trypsin/p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin
+    enzyme: Literal["trypsin", "trypsin/p", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin"] = (
+        "trypsin"
+    )
+    missed_cleavages: Annotated[int, Meta(ge=0, le=5)] = 2
+    fixed: Modifications = ("Carbamidomethyl (C)",)  # by Unimod's name and site
+    variable: Modifications = ("Oxidation (M)",)  # at most two on a peptide
+    precursor_ppm: Annotated[float, Meta(ge=0.1, le=5000)] | None = None  # null estimates it for each run
+    # or the next, for an ion trap. With neither, it is estimated for each run.
+    fragment_ppm: Annotated[float, Meta(ge=0.1, le=5000)] | None = None
+    fragment_dalton: Annotated[float, Meta(ge=0.001, le=2)] | None = None
 
 
 class Alignment(Struct, frozen=True):
@@ -255,7 +279,7 @@ class Settings(Struct, frozen=True):
     ions: Annotated[NonEmpty | None, must_be("the path of a peptide or ion table")] = None
     # the sample sheet; not needed if the table carries the design
     samples: Annotated[NonEmpty | None, must_be("the path of a sample sheet")] = None
-    # optional: map the peptides to this file's proteins, in place of the table's
+    # optional: map the peptides to this file's proteins, and search mzML files against them
     fasta: Annotated[NonEmpty | None, must_be("the path of a FASTA file")] = None
     # optional: proteins with known amounts, for absolute amounts
     anchors: Annotated[NonEmpty | None, must_be("the path of a table of known amounts")] = None
@@ -274,6 +298,7 @@ class Settings(Struct, frozen=True):
     ] = "report"
     input: Input = Input()
     features: Features = Features()  # for mzML files
+    search: Search = Search()  # for mzML files with MS2 scans, given a FASTA file
     alignment: Alignment = Alignment()  # for mzML files and `ionweave align`
     peaks: Peaks = Peaks()  # for mzML files
     normalization: Normalization = Normalization()

@@ -1,6 +1,6 @@
 """The one job that reads a raw file."""
 
-from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,14 +28,16 @@ _FALLBACK_SCANS = 6  # to a peak's width
 _FEW_FEATURES = 20
 
 
-def scan_run(mzml: Path, identifications: Path | None, store: Path, settings: Settings) -> ScannedRun:
+def scan_run(
+    mzml: Path, identifications: Path | None, store: Path, settings: Settings, series: int = 0
+) -> ScannedRun:
     """Write the run's peaks to `store`, and return all else that later stages need."""
     use_one_thread()
-    check_mzml(mzml)
+    check_mzml(mzml, dia=settings.dia == "ms1")
     # First, so that a fault in this file shows before the long work on the other.
     accepted = accept_hits(identifications, mzml, settings) if identifications else None
     with writing_scans(store) as add:
-        fragments, warnings = stream_ms1(mzml, add, fragments=accepted is not None)
+        fragments, warnings = stream_ms1(mzml, add, series=series, fragments=accepted is not None)
     time = read_index(store)[0]
     channels = np.concatenate([channel_sums(scans) for scans in read_scans(store)])
     scales, guesses = _scales(store, settings)
@@ -44,22 +46,24 @@ def scan_run(mzml: Path, identifications: Path | None, store: Path, settings: Se
         features, spans = detect_features(store, settings.preset, scales)
     if len(features.mz) < _FEW_FEATURES:
         warnings.append(f"Only {len(features.mz)} features were found: a blank, or a failed injection?")
-    identified, dropped = _no_identifications(), Counter[str]()
-    if accepted is not None:
-        placed = place_in_time(accepted, fragments, time, scales.peak_width)
-        identified, mapping_warnings = identify_features(placed.hits, features, spans, scales)
-        dropped, warnings = placed.dropped, warnings + placed.warnings + mapping_warnings
-    return ScannedRun(
+    run = ScannedRun(
         time=time,
         total=channels.sum(axis=1),
         channels=channels.astype(np.float32),
         tolerance=scales.tolerance,
         peak_width=scales.peak_width,
         features=features,
-        identifications=identified,
-        dropped=dict(dropped),
+        identifications=_no_identifications(),
+        dropped={},
         warnings=warnings,
+        spans=spans,
     )
+    if accepted is None:
+        return run
+    placed = place_in_time(accepted, fragments, time, scales.peak_width)
+    identified, doubts = identify_features(placed.hits, run)
+    warnings = warnings + placed.warnings + doubts
+    return replace(run, identifications=identified, dropped=dict(placed.dropped), warnings=warnings)
 
 
 def _scales(store: Path, settings: Settings) -> tuple[Scales, list[str]]:

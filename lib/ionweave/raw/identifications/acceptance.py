@@ -55,6 +55,8 @@ def accept_hits(path: Path, mzml: Path, settings: Settings) -> Accepted:
             dropped["decoy"] += 1
         elif settings.q_value < 1 and not q_value <= settings.q_value:
             dropped["no score" if isnan(q_value) else "above the q-value cut"] += 1
+        elif settings.q_value == 1 and not hit.passed:
+            dropped["rejected in the file"] += 1
         elif not hit.charge:
             dropped["no charge"] += 1
         else:

@@ -15,7 +15,7 @@ _Q_VALUES = (
 )  # fmt: skip
 _ERROR_PROBABILITIES = (
     "posteriorerrorprobability", "pep", "percolatorpep", "ms1001493", "posteriorerrorprobabilityscore",
-    "msgfpep", "ms1002056",
+    "msgfpep", "ms1002056", "psmlevellocalfdr", "ms1002351",
 )  # fmt: skip
 _PROBABILITIES = (
     "interprophetprobability", "peptideprophetprobability", "psmlevelprobability", "posteriorprobability",
@@ -52,6 +52,7 @@ class Hit(NamedTuple):
     proteins: tuple[str, ...] = ()
     decoy: bool = False  # as the file marks it
     scores: Scores = Scores()
+    passed: bool = True  # the threshold of whoever wrote the file
 
 
 def read_scores(written: Mapping[str, str]) -> Scores:
@@ -63,7 +64,8 @@ def read_scores(written: Mapping[str, str]) -> Scores:
 
     error, (search, name) = first(_ERROR_PROBABILITIES)[0], first(_LOWER_IS_BETTER + _HIGHER_IS_BETTER)
     if isnan(error):
-        error = 1 - first(_PROBABILITIES)[0]
+        # PeptideProphet writes a negative number where it has no model for the charge.
+        error = min(1 - first(_PROBABILITIES)[0], 1)
     return Scores(first(_Q_VALUES)[0], error, -search if name in _HIGHER_IS_BETTER else search, name)
 
 

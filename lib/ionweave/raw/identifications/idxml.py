@@ -5,7 +5,7 @@ from math import nan
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from ionweave.raw.features.checks import elements
+from ionweave.raw.features.xml_files import elements
 from ionweave.raw.identifications.hits import Hit, read_scores
 from ionweave.raw.identifications.peptides import from_openms
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.raw.scans import ISOTOPE_STEP, PROTON, Features, Identifications
-from ionweave.raw.features.detection import Scales
+from ionweave.data.raw.scans import ISOTOPE_STEP, PROTON, Identifications, ScannedRun
 from ionweave.raw.identifications.hits import Hit
 from ionweave.raw.identifications.peptides import describe
 from ionweave.raw.identifications.timing import ENOUGH_TO_JUDGE
@@ -14,9 +13,7 @@ _PRECURSOR_PPM = 50.0  # wide enough for a poorly calibrated instrument
 _UNKNOWN_CHARGE = 2.0  # a feature without a charge counts as this many widths further away
 
 
-def identify_features(
-    hits: list[Hit], features: Features, spans: Floats, scales: Scales
-) -> tuple[Identifications, list[str]]:
+def identify_features(hits: list[Hit], run: ScannedRun) -> tuple[Identifications, list[str]]:
     """The identifications by time, and warnings."""
     hits = sorted(hits, key=lambda hit: hit.time)
     described = [describe(hit.peptide) for hit in hits if hit.peptide]
@@ -26,12 +23,12 @@ def identify_features(
     theory = (np.array([mass for _, mass in described]) + signed * PROTON) / charge
     steps = np.clip(np.round((precursor - theory) * charge / ISOTOPE_STEP), *_ISOTOPE_ERRORS)
     measured = precursor - steps * ISOTOPE_STEP / charge
-    allowed = np.maximum(_PRECURSOR_PPM * 1e-6 * theory, scales.tolerance.at(theory))
+    allowed = np.maximum(_PRECURSOR_PPM * 1e-6 * theory, run.tolerance.at(theory))
     agrees = np.isnan(precursor) | (np.abs(measured - theory) <= allowed)
     mz = np.where(agrees, theory, precursor)
     # The precursor shares the features' error of calibration, which the theory does not.
     readings = np.column_stack([mz, np.where(agrees & ~np.isnan(measured), measured, mz)])
-    feature = _fragmented(readings, time, charge, features, spans, scales)
+    feature = _fragmented(readings, time, charge, run)
 
     warnings = []
     if differing := np.count_nonzero(~agrees):
@@ -48,14 +45,14 @@ def identify_features(
     return Identifications(peptides, proteins, mz, time, charge, q_value, feature), warnings
 
 
-def _fragmented(
-    readings: Floats, time: Floats, charge: Integers, features: Features, spans: Floats, scales: Scales
-) -> Integers:
+def _fragmented(readings: Floats, time: Floats, charge: Integers, run: ScannedRun) -> Integers:
     """The nearest feature whose mass trace reaches the fragment scan: many are taken far down a tail."""
+    features, spans = run.features, run.spans
+    assert spans is not None
     order = np.argsort(features.mz, kind="stable")
-    tolerance = scales.tolerance.at(readings)
+    tolerance = run.tolerance.at(readings)
     low, high = (np.searchsorted(features.mz[order], readings + sign * tolerance) for sign in (-1, 1))
-    width = np.maximum(features.width, scales.peak_width)
+    width = np.maximum(features.width, run.peak_width)
     chosen = np.full(len(time), -1)
     for hit, moment in enumerate(time):
         near = np.concatenate([order[start:stop] for start, stop in zip(low[hit], high[hit], strict=True)])

@@ -3,16 +3,23 @@
 from collections.abc import Iterator
 from math import nan
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ionweave.raw.features.checks import elements
+from ionweave.raw.features.xml_files import elements
 from ionweave.raw.identifications.hits import Hit, read_scores
 from ionweave.raw.identifications.peptides import Peptide, unimod_shift
 
 _TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")  # scan start time, retention time, retention time(s)
-_SCAN_NUMBER = "MS:1001115"
-_MINUTE = {"UO:0000031", "minute"}
+_SCAN_NUMBERS = ("MS:1001115", "MS:1000797", "MS:1003057")  # scan number(s), peak list scans, scan number
+_SECONDS = {"UO:0000031": 60, "minute": 60, "UO:0000032": 3600, "hour": 3600}
 _LISTED = ("DBSequence", "Peptide", "PeptideEvidence", "SpectraData")
+
+
+class _Evidence(NamedTuple):
+    accession: str
+    decoy: bool
+    peptide: str
 
 
 def read_mzidentml(path: Path) -> Iterator[Hit]:
@@ -26,7 +33,9 @@ def read_mzidentml(path: Path) -> Iterator[Hit]:
                 peptides[about["id"]] = _peptide(element)
             case "PeptideEvidence":
                 decoy = about.get("isDecoy") in ("true", "1")
-                evidence[about["id"]] = accessions[about["dBSequence_ref"]], decoy
+                evidence[about["id"]] = _Evidence(
+                    accessions[about["dBSequence_ref"]], decoy, about.get("peptide_ref", "")
+                )
             case "SpectraData":
                 runs[about["id"]] = about.get("location") or about.get("name", about["id"])
             case "SpectrumIdentificationResult":
@@ -34,11 +43,11 @@ def read_mzidentml(path: Path) -> Iterator[Hit]:
 
 
 def _hits(
-    result: Element, run: str, peptides: dict[str, Peptide], evidence: dict[str, tuple[str, bool]]
+    result: Element, run: str, peptides: dict[str, Peptide], evidence: dict[str, _Evidence]
 ) -> Iterator[Hit]:
-    name = result.attrib["spectrumID"]
+    name = result.attrib["spectrumID"].removeprefix("mzMLid=")
     # An index counts the spectra of the file that was searched, often an MGF.
-    scan = result.find(f"cvParam[@accession='{_SCAN_NUMBER}']")
+    scan = next((term for term in result.iterfind("cvParam") if term.get("accession") in _SCAN_NUMBERS), None)
     if name.startswith("index=") and scan is not None and scan.get("value", "").isdigit():
         name = f"scan={scan.attrib['value']}"
     spectrum = Hit(run, name, _time(result), nan)
@@ -49,18 +58,21 @@ def _hits(
             mz=float(item.attrib["experimentalMassToCharge"]),
             charge=int(item.attrib["chargeState"]),
             rank=int(item.attrib["rank"]),
-            peptide=peptides[item.attrib["peptide_ref"]],
-            proteins=tuple(accession for accession, decoy in sources if not decoy),
-            decoy=bool(sources) and all(decoy for _, decoy in sources),
-            scores=read_scores({term.get("name", ""): term.get("value", "") for term in item}),
+            peptide=peptides[item.get("peptide_ref") or sources[0].peptide],
+            proteins=tuple(source.accession for source in sources if not source.decoy),
+            decoy=bool(sources) and all(source.decoy for source in sources),
+            scores=read_scores(
+                {term.get(key, ""): term.get("value", "") for term in item for key in ("name", "accession")}
+            ),
+            passed=item.get("passThreshold") not in ("false", "0"),
         )
 
 
 def _time(result: Element) -> float:
     for term in result.iter("cvParam"):
         if term.get("accession") in _TIMES:
-            in_minutes = {term.get("unitAccession"), term.get("unitName")} & _MINUTE
-            return float(term.attrib["value"]) * (60 if in_minutes else 1)
+            unit = term.get("unitAccession") or term.get("unitName", "")
+            return float(term.attrib["value"]) * _SECONDS.get(unit, _SECONDS.get(term.get("unitName", ""), 1))
     return nan
 
 
@@ -68,7 +80,8 @@ def _peptide(element: Element) -> Peptide:
     residues = list(element.findtext("PeptideSequence", "").strip())
     for change in element.iter("SubstitutionModification"):
         residues[int(change.attrib["location"]) - 1] = change.attrib["replacementResidue"]
-    shifts = [(int(change.attrib["location"]), _shift(change)) for change in element.iter("Modification")]
+    # A modification with no location keeps its mass, at the N terminus.
+    shifts = [(int(change.get("location", 0)), _shift(change)) for change in element.iter("Modification")]
     return Peptide("".join(residues), tuple(shifts))
 
 
@@ -77,4 +90,5 @@ def _shift(modification: Element) -> float:
         source, _, record = term.get("accession", "").partition(":")
         if source == "UNIMOD" and "monoisotopicMassDelta" not in modification.attrib:
             return unimod_shift(int(record))
-    return float(modification.attrib["monoisotopicMassDelta"])
+    about = modification.attrib
+    return float(about.get("monoisotopicMassDelta") or about["avgMassDelta"])

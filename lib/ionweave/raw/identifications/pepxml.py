@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ionweave.data.raw.scans import PROTON
-from ionweave.raw.features.checks import elements
+from ionweave.raw.features.xml_files import elements
 from ionweave.raw.identifications.hits import Hit, read_scores
 from ionweave.raw.identifications.peptides import HYDROGEN, HYDROXYL, Peptide, residue_mass
 
@@ -51,6 +51,7 @@ def _hits(query: Element, run: str, declared: list[_Declared]) -> Iterator[Hit]:
             # Some engines append the protein's description.
             proteins=tuple(protein.split()[0] for protein in proteins if protein.strip()),
             scores=read_scores(values),
+            passed=hit.get("is_rejected") != "1",
         )
 
 

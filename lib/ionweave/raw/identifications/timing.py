@@ -35,7 +35,22 @@ def place_in_time(accepted: Accepted, fragments: list[FragmentScan], time: Float
     warnings = accepted.warnings + _timing_warnings(accepted, inside, fragments)
     if 2 * len(inside) < len(timed):
         warnings.append(f"Most identifications in {accepted.path.name} lie outside the run's time. {_REMEDY}")
+    inside = _of_this_series(inside, fragments)
     return replace(accepted, hits=inside, dropped=+dropped, warnings=warnings)
+
+
+def _of_this_series(hits: list[Hit], fragments: list[FragmentScan]) -> list[Hit]:
+    """Where voltages or polarities take turns, a hit goes with its scan, and is counted with that series."""
+    if not hits or all(scan.own for scan in fragments):
+        return hits
+    scans = _by_reference(fragments)
+    time, mz = np.array([(scan.time, scan.mz) for scan in fragments]).T
+
+    def scan_of(hit: Hit) -> FragmentScan:
+        apart = np.abs(time - hit.time) + _SAME_TIME * (np.abs(mz - hit.mz) > _SAME_PRECURSOR)
+        return fragments[int(apart.argmin())]
+
+    return [hit for hit in hits if (_referred(hit, scans) or scan_of(hit)).own]
 
 
 def _by_reference(fragments: list[FragmentScan]) -> dict[str, FragmentScan]:
@@ -47,13 +62,15 @@ def _by_reference(fragments: list[FragmentScan]) -> dict[str, FragmentScan]:
     return scans | {scan.name: scan for scan in fragments}
 
 
-def _timed(hit: Hit, scans: dict[str, FragmentScan]) -> Hit:
+def _referred(hit: Hit, scans: dict[str, FragmentScan]) -> FragmentScan | None:
     number = _SCAN_NUMBER.search(hit.spectrum)
     scan = scans.get(hit.spectrum) or (scans.get(f"scan={number[1]}") if number else None)
     # Every run has the same scan numbers: only the precursor shows that this is the spectrum.
-    if scan is None or abs(scan.mz - hit.mz) > _SAME_PRECURSOR:
-        return hit
-    return hit._replace(time=scan.time)
+    return None if scan is None or abs(scan.mz - hit.mz) > _SAME_PRECURSOR else scan
+
+
+def _timed(hit: Hit, scans: dict[str, FragmentScan]) -> Hit:
+    return hit._replace(time=scan.time) if (scan := _referred(hit, scans)) else hit
 
 
 def _timing_warnings(accepted: Accepted, hits: list[Hit], fragments: list[FragmentScan]) -> list[str]:

@@ -30,6 +30,7 @@ class Fraction(NamedTuple):
     targets: Targets
     peaks: Sequence[Peaks]  # of each run
     areas: Areas | None = None  # of its `present_cells`, to take the place of the integrated ones
+    series: str = ""  # of scans, where several take turns. A peptide has an ion in each.
 
 
 class _Cells(NamedTuple):
@@ -124,7 +125,8 @@ def _fill_cells(fraction: Fraction, rate: float, counts: Counter[str]) -> _Cells
 
 def _names(fraction: Fraction, several: bool) -> list[str]:
     pairs = zip(fraction.targets.ions, fraction.targets.peptides, strict=True)
-    return [f"f{fraction.name}_{ion}" if several and not peptide else ion for ion, peptide in pairs]
+    before, after = f"f{fraction.name}_" * several, f" {fraction.series}" * bool(fraction.series)
+    return [ion + after if peptide else before + ion for ion, peptide in pairs]
 
 
 def _table(

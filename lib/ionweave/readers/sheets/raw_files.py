@@ -18,6 +18,13 @@ class RawRun:
     fraction: str
     mzml: Path
     identifications: Path | None
+    sample: str  # its row of the sheet, which is its name unless the file has several series of scans
+    series: int = 0
+    series_label: str = ""  # such as -45V
+    searched: bool = False  # by Ionweave
+
+    def is_identified(self) -> bool:
+        return self.searched or bool(self.identifications)
 
     def paths(self) -> list[Path]:
         return [self.mzml, *filter(None, [self.identifications])]
@@ -38,9 +45,8 @@ def find_raw_runs(sheet: SampleSheet, places: Mapping[str, str], path: Path) -> 
         mzml = _locate(file, path.parent, places[name])
         if (other := owner.setdefault(mzml, name)) != name:
             raise InputError(f'{places[name]}: {file} is also the file of "{other}". Give each run its own.')
-        runs.append(
-            RawRun(name, key, fraction, mzml, _locate(found, path.parent, places[name]) if found else None)
-        )
+        identifications = _locate(found, path.parent, places[name]) if found else None
+        runs.append(RawRun(name, key, fraction, mzml, identifications, name))
     return runs
 
 

@@ -1,7 +1,7 @@
 """Tab-separated text that both a program and a spreadsheet read as it was meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,12 +21,19 @@ _NEEDS_QUOTES = re.compile(r'["\t\r\n]')
 
 def write_tsv(path: str | Path, columns: Sequence[tuple[str, Column]]) -> None:
     """Write named columns atomically. NaN becomes an empty cell; round the numbers first."""
+    write_tsv_parts(path, [columns])
+
+
+def write_tsv_parts(path: str | Path, parts: Iterable[Sequence[tuple[str, Column]]]) -> None:
+    """One part's rows after another's, under the first one's header."""
     with replacing(path) as temporary, open(temporary, "w", encoding="utf-8", newline="") as file:
-        file.write("\t".join(text_cell(name) for name, _ in columns) + "\n")
-        for start in range(0, len(columns[0][1]), ROWS_AT_ONCE):
-            cells = [_cells(values[start : start + ROWS_AT_ONCE]) for _, values in columns]
-            lines = pc.binary_join_element_wise(*cells, "\t", null_handling="replace")
-            file.write("\n".join(lines.to_pylist()) + "\n")
+        for number, columns in enumerate(parts):
+            if not number:
+                file.write("\t".join(text_cell(name) for name, _ in columns) + "\n")
+            for start in range(0, len(columns[0][1]), ROWS_AT_ONCE):
+                cells = [_cells(values[start : start + ROWS_AT_ONCE]) for _, values in columns]
+                lines = pc.binary_join_element_wise(*cells, "\t", null_handling="replace")
+                file.write("\n".join(lines.to_pylist()) + "\n")
 
 
 def significant(values: np.ndarray) -> np.ndarray:
