@@ -28,6 +28,7 @@ from spike_ins import score
 PLANTED_SHARE = 0.1
 PLANTINGS = 3
 NULL_SPLITS = 10
+VARIANT_IONS = 250  # as the forest among the peers is slow
 _TIME_SERRF = """
 import sys, time, warnings
 from pathlib import Path
@@ -189,3 +190,49 @@ def _study(name: str, sheet: Path) -> Study:
 
 def _score_drift(*arguments: str | Path) -> bytes:
     return subprocess.check_output([sys.executable, SHARED / "score_drift.py", *arguments])
+
+
+def drift_variants() -> pd.DataFrame:
+    """The D-ratio over the best peer's, on thinned and re-batched copies of the sets with many QCs."""
+    root, rows = OUT / "drift_variants", {}
+    if not (peers := root / "peers.tsv").exists():
+        for name in ("man_qc", "mtbls79"):
+            _write_variants(name, root)
+        subprocess.run([PEER_PYTHON, SHARED / "peers" / "drift.py", root, peers], check=True)
+    scores = pd.read_csv(peers, sep="\t").sort_values("d_ratio").groupby("dataset").first()
+    for name, best in scores.iterrows():
+        _score_drift("hide", root / name, sheet := OUT / "blind_samples.tsv")
+        study = load_study(root / name / "ions.tsv.gz", sheet, default_config(Path())["input"])
+        rows[name] = {"best peer": best["peer"]}
+        for drift in ("auto", True):
+            write_ions(corrected := OUT / "corrected.tsv", normalize(study, drift=drift)[0].study.table)
+            ours = json.loads(_score_drift("score", root / name, corrected))["d_ratio"]
+            rows[name][f"drift: {drift}"] = ours / best["d_ratio"]
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table.loc["all"] = np.exp(np.log(table.filter(like="drift")).mean())
+    return table
+
+
+def _write_variants(name: str, root: Path) -> None:
+    sheet = pd.read_csv(DATA / name / "samples.tsv", sep="\t").sort_values("order")
+    ions = pd.read_csv(DATA / name / "ions.tsv.gz", sep="\t", low_memory=False).sample(
+        VARIANT_IONS, random_state=1
+    )
+    batch, qc, rng = pd.factorize(sheet["batch"])[0], (sheet["role"] == "qc").to_numpy(), stream(1, name)
+    few = np.isin(np.arange(len(sheet)), np.flatnonzero(qc)[np.linspace(0, qc.sum() - 1, 12).astype(int)])
+    variants = {
+        "half the batches": sheet[batch <= batch.max() // 2],
+        "twelve QCs": sheet[~qc | few],
+        "a quarter of the samples": sheet[qc | (rng.random(len(sheet)) < 0.25)],
+        "small": sheet[few | (~qc & (rng.random(len(sheet)) < 40 / (~qc).sum()))],
+        "batches joined in twos": sheet.assign(batch=batch // 2),
+        "batches cut in two": sheet.assign(
+            batch=2 * batch + (sheet.groupby(batch)["order"].rank(pct=True) > 0.5)
+        ),
+    }
+    for label, runs in variants.items():
+        (folder := root / f"{name}, {label}").mkdir(parents=True, exist_ok=True)
+        runs.to_csv(folder / "samples.tsv", sep="\t", index=False)
+        ions.drop(columns=list(set(sheet["sample"]) - set(runs["sample"]))).to_csv(
+            folder / "ions.tsv.gz", sep="\t", index=False
+        )

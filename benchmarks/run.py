@@ -12,7 +12,7 @@ from alignment import (
     simulated_raw_warps,
     withheld_peptides,
 )
-from drift import drift_accuracy, drift_free, drift_nulls, drift_slopes, drift_speed
+from drift import drift_accuracy, drift_free, drift_nulls, drift_slopes, drift_speed, drift_variants
 from factorial import factorial
 from families import isoforms, overlapping_fragments, plasma_families
 from fits import CACHE
@@ -40,6 +40,7 @@ from prediction import (
 from protein_tables import protein_tables
 from quality import planted_faults, swapped_labels, untouched_runs
 from reading import reading
+from real_size import real_size
 from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
 from replication import replication
 from report import large_report, report_speed
@@ -114,6 +115,7 @@ BENCHMARKS = {
         alignment_speed,
         alignment_scaling,
         linking,
+        real_size,
         peak_grid,
         peak_proteins,
         peak_speed,
@@ -122,6 +124,7 @@ BENCHMARKS = {
         drift_nulls,
         drift_free,
         drift_speed,
+        drift_variants,
         killed_runs,
         resumed_chain,
         planning,

@@ -67,13 +67,14 @@ alignment:              # for mzML files and `ionweave align`
   thin: 6
 
 peaks:                  # for mzML files
-  method: integrate     # or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm
+  # a fitted peak whose shape drifts over `order`; or bnm, gprm, or integrate: summed scans, with no error
+  method: bnmd
   preset: default       # or paper
   shape: emg            # or gaussian or gamma
   chains: 2
-  warmup: 30            # draws
+  warmup: 10            # draws
   draws: 150
-  thin: 2
+  thin: auto            # sweeps per draw; auto takes 2, and up to 6 in a small study
 
 normalization:
   scaling: auto         # none, for data with no constant background; or a comparator: tic, median or quantile

@@ -8,17 +8,18 @@ from pathlib import Path
 
 from ionweave import __version__
 from ionweave.mcmc.checkpoint import Checkpoint
-from ionweave.mcmc.driver import Schedule, print_progress
+from ionweave.mcmc.driver import print_progress
 from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
 from ionweave.raw.peaks.sampler.chain import sample_peaks
 from ionweave.raw.peaks.sampler.model import Problem
-from ionweave.raw.peaks.summary import Prepared
+from ionweave.raw.peaks.summary import Prepared, choose_schedule
 from ionweave.storage import checksum, load, replacing, save
 
 job = json.loads(sys.argv[1])
 with lead(job["ranks"]) as ranks:
-    prepared, schedule = load(job["prepared"], Prepared), Schedule(**job["schedule"])
+    prepared = load(job["prepared"], Prepared)
+    schedule = choose_schedule(job["schedule"], prepared.cells)
     # Finished packs wait among the checkpoints, as Snakemake deletes the output of a job that is killed.
     scratch, finished = Path(job["checkpoints"]), []
     for pack in range(prepared.packs):

@@ -283,9 +283,9 @@ properties:
     additionalProperties: false
     properties:
       method:
-        description: 'or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm'
+        description: 'a fitted peak whose shape drifts over `order`; or bnm, gprm, or integrate: summed scans, with no error'
         enum: [bnm, bnmd, gprm, integrate]
-        default: integrate
+        default: bnmd
       preset:
         description: or paper
         enum: [default, paper]
@@ -295,9 +295,14 @@ properties:
         enum: [emg, gamma, gaussian]
         default: emg
       chains: {type: integer, minimum: 1, default: 2}
-      warmup: {description: draws, type: integer, minimum: 0, default: 30}
+      warmup: {description: draws, type: integer, minimum: 0, default: 10}
       draws: {type: integer, minimum: 8, default: 150}
-      thin: {type: integer, minimum: 1, default: 2}
+      thin:
+        description: sweeps per draw; auto takes 2, and up to 6 in a small study
+        anyOf:
+        - enum: [auto]
+        - {type: integer, minimum: 1}
+        default: auto
   normalization:
     type: object
     additionalProperties: false

@@ -6,6 +6,8 @@ import numpy as np
 
 from ionweave.data.arrays import Floats
 
+SHARES = ("from_all_runs", "from_batch_means", "from_qcs")
+
 
 @dataclass(frozen=True)
 class DriftFit:
@@ -23,6 +25,10 @@ class DriftFit:
     curves: bool = False
     shapes: int = 0
     injection_sd: float = 0.0  # log2, in the median ion
+    # Of the correction, as the QCs chose. What is left of 1 is not corrected.
+    from_all_runs: float = 1.0
+    from_batch_means: float = 0.0
+    from_qcs: float = 0.0
 
 
 @dataclass(frozen=True)

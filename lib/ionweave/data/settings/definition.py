@@ -127,14 +127,14 @@ class Alignment(Struct, frozen=True):
 
 
 class Peaks(Struct, frozen=True):
-    # or a fitted peak with a standard error: bnm, bnmd (its shape drifts over `order`) or gprm
-    method: Literal["bnmd", "bnm", "gprm", "integrate"] = "integrate"
+    # a fitted peak whose shape drifts over `order`; or bnm, gprm, or integrate: summed scans, with no error
+    method: Literal["bnmd", "bnm", "gprm", "integrate"] = "bnmd"
     preset: Literal["default", "paper"] = "default"  # or paper
     shape: Literal["emg", "gaussian", "gamma"] = "emg"  # or gaussian or gamma
     chains: Count = 2
-    warmup: Whole = 30  # draws
+    warmup: Whole = 10  # draws
     draws: Draws = 150
-    thin: Count = 2
+    thin: Auto | Count = "auto"  # sweeps per draw; auto takes 2, and up to 6 in a small study
 
 
 class Normalization(Struct, frozen=True):

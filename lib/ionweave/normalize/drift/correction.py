@@ -13,6 +13,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import IonTable, row_means
 from ionweave.data.study import Study
 from ionweave.mcmc.ranks import ALONE, Ranks
+from ionweave.normalize.drift.choice import best_mixture
 from ionweave.normalize.drift.detection import drift_p_value, protein_share
 from ionweave.normalize.drift.injections import injection_effects
 from ionweave.normalize.drift.protein_trends import find_leak
@@ -20,11 +21,11 @@ from ionweave.normalize.drift.sequence import Sequence, sequences
 from ionweave.normalize.drift.smoothing import centred
 from ionweave.normalize.drift.trends import fit_trends, fit_unscaled_trends
 from ionweave.normalize.measures import sd
-from ionweave.normalize.record import DriftFit
+from ionweave.normalize.record import SHARES, DriftFit
 
 FEWEST_VALUES = 4  # an ion with fewer is left as it is
 FLAT = 1e-9  # and so is one with a smaller SD
-FEWEST_QCS = 8  # to learn injection effects from, or to vouch for a trend as the instrument's
+FEWEST_QCS = 8  # to choose a correction, learn injection effects, or vouch for a trend as the instrument's
 DRIFT_LEVEL = 0.01
 IN_SAMPLES = 0.25  # the share of a trend that follows proteins, from which it is taken to be in the samples
 
@@ -47,7 +48,13 @@ def correct_drift(
         fit = DriftFit(fraction, len(sequence.runs), int(sequence.qc.sum()), len(rows), labelled)
         if len(rows):
             families = _families(table, rows)
-            shift, shared[cells], fit = _trends(values[cells], sequence, families, scaled, insist, fit, ranks)
+            (shift, unseen), shared[cells], fit = _trends(
+                values[cells], sequence, families, scaled, insist, fit, ranks
+            )
+            if min(fit.qcs, fit.runs - fit.qcs) >= FEWEST_QCS and not insist:
+                shift, shares = best_mixture(values[cells], shift, unseen, sequence, ranks)
+                shared[cells] *= shares[0] ** 2
+                fit = replace(fit, **dict(zip(SHARES, shares.tolist(), strict=True)))
             if scaled and fit.qcs >= FEWEST_QCS:
                 effects = injection_effects(values[cells] - shift, sequence.qc)
                 shift, fit = shift + effects, replace(fit, injection_sd=float(np.median(effects.std(axis=1))))
@@ -66,8 +73,8 @@ def _trends(
     insist: bool,
     fit: DriftFit,
     ranks: Ranks,
-) -> tuple[Floats, Floats, DriftFit]:
-    """What to subtract, and the variance of the error in it that a protein's ions share."""
+) -> tuple[tuple[Floats, Floats], Floats, DriftFit]:
+    """What to subtract, the same as other runs foretell it, and the variance that a protein's ions share."""
     steering, nothing = sequence.steering(), np.zeros_like(values)
     own, few = np.ascontiguousarray(values[:, steering]), sequence.select(steering)
     own = own - row_means(own)[:, None]
@@ -75,16 +82,17 @@ def _trends(
     curved = insist or p_value <= DRIFT_LEVEL
     fit = replace(fit, p_value=p_value)
     if not curved and not sequence.batch.any():
-        return nothing, nothing, fit
+        return (nothing, nothing), nothing, fit
     trends, shapes = (fit_trends if scaled else fit_unscaled_trends)(own, few, curved, ranks)
     fit = replace(fit, protein_share=protein_share(own, trends, *families))
     if fit.protein_share >= IN_SAMPLES and fit.qcs < FEWEST_QCS and not insist:
-        return nothing, nothing, replace(fit, in_samples=True)
+        return (nothing, nothing), nothing, replace(fit, in_samples=True)
     fit = replace(fit, steps=bool(sequence.batch.any()), curves=curved, shapes=shapes)
+    drift, unseen = trends.drift[:, sequence.stretch], trends.unseen[:, sequence.stretch]
     if not curved:
-        return trends.drift[:, sequence.stretch], nothing, fit
+        return (drift, unseen), nothing, fit
     leak = find_leak(own, trends, few.batch, *families)
-    return (trends.drift - leak.biology)[:, sequence.stretch], leak.variance[:, sequence.stretch], fit
+    return (drift - leak.biology[:, sequence.stretch], unseen), leak.variance[:, sequence.stretch], fit
 
 
 def _families(table: IonTable, rows: Integers) -> tuple[Integers, Integers]:

@@ -19,6 +19,7 @@ from ionweave.raw.alignment.warping import coefficients
 from ionweave.raw.alignment.weights import beyond_landmarks, weigh, weigh_equally
 
 PILOT_ROUNDS, PILOT_SWEEPS = 3, 60
+BETWEEN_KNOTS = 8
 FEWEST_LANDMARKS = 10  # that can stand in for a run's curve
 NO_MATCH, SHARE_OF_USUAL = 0.15, 0.35  # a curve under either is not used
 # Where too few curves can be used to learn from: slopes within 10% of 1, and shifts within 4% of the range.
@@ -86,13 +87,13 @@ def make_problem(curves: Sequence[Curve], options: Options, reference: int | Non
 
     learn = bool(informed.sum() > 1)
     state = _first_state(knots, value, landmarks, options)
-    knot_variance = np.zeros_like(knots)
+    warp_variance = np.zeros_like(knots)
     for remaining in range(PILOT_ROUNDS, -1, -1):
         if reference is None:
             knots = centred(knots, grid.points, centre)
         state.knots[:] = knots = _with_fixed_ends(knots, grid.points) if dirichlet else knots
         if options.residuals == "correlated":
-            weighed = weigh(value, covered, knots, members, grid.peak_width, knot_variance)
+            weighed = weigh(value, covered, knots, members, grid.peak_width, warp_variance)
             if remaining < PILOT_ROUNDS:
                 weighed = beyond_landmarks(
                     weighed, float(state.landmark_precision * state.landmark_weight.sum())
@@ -115,7 +116,7 @@ def make_problem(curves: Sequence[Curve], options: Options, reference: int | Non
         )
         if remaining:
             draws = _pilot_draws(state, data, prior, rng)
-            knots, knot_variance = draws.mean(axis=0), draws.var(axis=0) * weighed.independent
+            knots, warp_variance = draws.mean(axis=0), _variance_between(draws) * weighed.independent
     match = matches(level, knots, members)
     return Problem(grid, data, prior, state, match, informed, centre)
 
@@ -136,6 +137,13 @@ def _pilot_draws(state: State, data: Data, prior: Prior, rng: Generator) -> Floa
         sweep(state, data, prior, rng)
         draws.append(state.knots.copy())
     return np.array(draws[PILOT_SWEEPS // 3 :])
+
+
+def _variance_between(draws: Floats) -> Floats:
+    """Of each run's warp, at even places on and between its knots. It is less between them than on them."""
+    share = np.arange(BETWEEN_KNOTS) / BETWEEN_KNOTS
+    inner = (draws[..., :-1, None] + np.diff(draws)[..., None] * share).var(axis=0)
+    return np.column_stack([inner.reshape(len(inner), -1), draws[..., -1].var(axis=0)])
 
 
 def _first_state(knots: Floats, value: Singles, landmarks: Landmarks, options: Options) -> State:

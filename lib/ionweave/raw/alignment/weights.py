@@ -59,11 +59,11 @@ def weigh(
     knots: Floats,
     members: Booleans,
     width: float,
-    knot_variance: Floats,
+    warp_variance: Floats,
 ) -> Weighed:
     """`members` are the runs that make the template, and `width` is a peak's, in points.
 
-    `knot_variance` is each knot's variance under the last weights, times their independent share.
+    `warp_variance` is each warp's at even places, under the last weights, times their independent share.
     """
     runs, inside = np.flatnonzero(members).tolist(), covered[:, :, None].astype(np.float32)
     total, count = np.zeros_like(velocity[0]), np.zeros_like(inside[0])
@@ -105,7 +105,7 @@ def weigh(
         information[:, :, run] = _by_segment(direction**2, len(warp) - 1)
         if direction.any() and (members[run] == (len(runs) > 1)):
             inflation.append(
-                _inflation(np.sqrt(precision) * residual[run], direction, width, knot_variance[run])
+                _inflation(np.sqrt(precision) * residual[run], direction, width, warp_variance[run])
             )
     factor = np.max(np.mean(inflation or [(1.0, 1.0)], axis=0), initial=LEAST_INFLATION)
     signal = np.maximum(shared, 0)
@@ -143,7 +143,7 @@ def _by_segment(curvature: Singles, segments: int) -> Floats:
 
 
 def _inflation(
-    residual: Singles, direction: Singles, width: float, knot_variance: Floats
+    residual: Singles, direction: Singles, width: float, warp_variance: Floats
 ) -> tuple[float, float]:
     """The variance of the gradient in a shift, over what independent cells of variance 1 would give."""
     curvature, lags = direction**2, range(1, min(int(2 * width), len(residual) - 1))
@@ -157,7 +157,7 @@ def _inflation(
     gradient, size = (np.add.reduceat(each.sum(axis=1), starts) for each in (residual * direction, curvature))
     # The warp takes up a stretch's gradient as far as it rests on that stretch alone.
     variance = np.interp(
-        starts + STRETCH * width / 2, np.linspace(0, len(residual), len(knot_variance)), knot_variance
+        starts + STRETCH * width / 2, np.linspace(0, len(residual), len(warp_variance)), warp_variance
     )
     left = 1 - np.minimum(size * variance, MOST_LEVERAGE)
     share = 1 / (size + size.mean())  # so that a few tall peaks do not decide it

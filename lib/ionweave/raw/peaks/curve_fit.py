@@ -90,6 +90,12 @@ def fit_curves(
     return CurveFit(traces, Sites(precision, gradient + np.matvec(precision, value)), value, noise, mean)
 
 
+def sites_at(traces: Traces, value: Floats, noise: Floats, options: Options) -> Sites:
+    fitted = fitted_heights(options.shape, value, traces)
+    precision, gradient = _linearise(traces, value, fitted, noise, options)
+    return Sites(precision, gradient + np.matvec(precision, value))
+
+
 class _Residuals(NamedTuple):
     """Per scan."""
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.raw.chromatograms import Areas, PresentCells
 from ionweave.data.raw.scans import WIDTH_IN_SDS
+from ionweave.raw.peaks.blocks import split_block, take_ions
 from ionweave.raw.peaks.curve_fit import START_LOSS, TAILING_SD, CurveFit, fit_curves
 from ionweave.raw.peaks.injections import Injections
 from ionweave.raw.peaks.options import Options
@@ -121,9 +121,8 @@ def make_problem(
     qc = runs.qc[windows.column] & prior.drifting[AREA]
     whole = Block(fit.traces, fit.sites, first, ion, place[windows.column], qc, level, covariates, group)
     start = _start(fit, whole, prior)
-    return Problem(
-        options, prior, _split(whole, block_cells), start, windows.target, windows.column, log_scale, unit
-    )
+    blocks = [take_ions(whole, ions)[0] for ions in split_block(whole, np.arange(len(targets)), block_cells)]
+    return Problem(options, prior, blocks, start, windows.target, windows.column, log_scale, unit)
 
 
 def _relative(fit: CurveFit, log_integral: Floats) -> CurveFit:
@@ -221,37 +220,3 @@ def _start(fit: CurveFit, whole: Block, prior: Prior) -> State:
     return State(
         Local(fit.value, drift, fit.noise, mean, scatter, np.ones(ions), np.full(ions, START_LOSS)), common
     )
-
-
-def _split(whole: Block, block_cells: int) -> list[Block]:
-    """Blocks of about equal work. From three on they come in sixes, which 2 and 3 ranks share evenly."""
-    count, traces = math.ceil(len(whole.ion) / block_cells), whole.traces
-    count = count if count < 3 else 6 * math.ceil(count / 6)
-    work = traces.first[whole.first] + 20 * whole.first
-    blocks = []
-    for low, high in pairwise(np.unique(np.searchsorted(work, np.linspace(0, work[-1], count + 1)))):
-        ions, cells = slice(low, high), slice(whole.first[low], whole.first[high])
-        scans = slice(traces.first[cells.start], traces.first[cells.stop])
-        own = Traces(
-            traces.first[cells.start : cells.stop + 1] - scans.start,
-            traces.time[scans],
-            traces.height[scans],
-            traces.weight[scans],
-            traces.neighbour[scans],
-            traces.baseline[cells],
-            traces.limit[cells],
-        )
-        blocks.append(
-            Block(
-                own,
-                Sites(whole.sites.precision[cells], whole.sites.pull[cells]),
-                whole.first[low : high + 1] - cells.start,
-                whole.ion[cells] - low,
-                whole.run[cells],
-                whole.qc[cells],
-                whole.level[ions],
-                whole.covariates[ions],
-                whole.group[ions],
-            )
-        )
-    return blocks

@@ -1,7 +1,8 @@
 """From chromatograms to problems, and from their chains to each cell's area and standard error."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from ionweave.mcmc.streams import stream
 from ionweave.raw.peaks.injections import Injections
 from ionweave.raw.peaks.misfit import variance_factors
 from ionweave.raw.peaks.options import Options
-from ionweave.raw.peaks.problem import UNFITTED_ERROR, make_problem, screen, split_targets
+from ionweave.raw.peaks.problem import CELLS_PER_BLOCK, UNFITTED_ERROR, make_problem, screen, split_targets
 from ionweave.raw.peaks.sampler.chain import sample_peaks
 from ionweave.raw.peaks.sampler.model import Problem
+from ionweave.raw.peaks.tuning import tuned
 from ionweave.raw.peaks.windows import Windows, cut_windows, join_windows
 
-SCHEDULE = Schedule(warmup=30, draws=150, thin=2)
+SCHEDULE = Schedule(warmup=10, draws=150, thin=2)
+_SMALL_STUDY, _MOST_THIN = 120_000, 6  # cells × sweeps per draw
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,15 @@ class Prepared:
     areas: Areas
     packs: int
     kept: int  # the most cells of a pack whose draws are kept
+
+
+def choose_schedule(section: Mapping[str, Any], cells: PresentCells) -> Schedule:
+    """From the config's `peaks` section."""
+    count = max(int(np.isfinite(cells.log2_area).sum()), 1)
+    thin = min(max(_SMALL_STUDY // count, SCHEDULE.thin), _MOST_THIN)
+    return Schedule(
+        section["warmup"], section["draws"], thin if section["thin"] == "auto" else section["thin"]
+    )
 
 
 def unfitted_areas(cells: PresentCells) -> Areas:
@@ -52,7 +64,7 @@ def problems(
     """A problem for each pack. Cells that are screened out get their standard error in `areas`."""
     for windows in packed_windows(cells, read):
         if len((peaks := screen(windows, cells, options, areas)).target):
-            yield make_problem(peaks, cells, runs, options)
+            yield tuned(make_problem(peaks, cells, runs, options), CELLS_PER_BLOCK)
 
 
 def enter_areas(areas: Areas, problem: Problem, chains: Sequence[Chain]) -> None:

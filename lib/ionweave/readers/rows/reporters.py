@@ -24,7 +24,7 @@ def assemble_reporters(
     dropped[EMPTY] = int((selected & ~(kept := counts.any(axis=1))).sum())
     if not kept.any():
         raise nothing_left(rows.path, dropped, rows.level, rows.causes)
-    table, first, _ = describe_ions(rows, order, kept, runs)
+    table, first, _ = describe_ions(rows, order, np.asarray(kept), runs)
     dropped[SPECTRUM] = int(kept.sum()) - len(first)
 
     row, column = np.nonzero(counts)

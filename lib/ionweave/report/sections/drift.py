@@ -29,7 +29,8 @@ def drift_section(done: Normalization, sheet: SampleSheet, groups: Sequence[str]
         "fits": done.fits,
         "labelled": any(fit.labelled and (fit.steps or fit.curves) for fit in done.fits),
         "corrected": any(
-            not fit.in_samples and (fit.steps or fit.curves or fit.injection_sd) for fit in done.fits
+            not fit.in_samples and (fit.steps or fit.curves or fit.injection_sd or fit.from_qcs)
+            for fit in done.fits
         ),
         "qc_spread": [row for row in done.measures if (row.measure, row.of, row.ion) == ("cv", "qc", "")],
         "fractions": any(row.fraction for row in done.measures),

@@ -63,6 +63,7 @@ class Block(NamedTuple):
     level: Floats  # per ion, as are the next two: the prior mean of its log area
     covariates: Floats
     group: Integers  # its row of `Prior.annotations`
+    repeats: int = 1  # of its own moves, in one sweep
 
 
 class Prior(NamedTuple):

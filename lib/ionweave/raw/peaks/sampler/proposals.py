@@ -13,7 +13,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.kernels import njit
 from ionweave.raw.peaks.sampler.model import AREA, CENTRE, LAYERED, VALUES
 
-_DF = 12
+_DF = 4
 _WALK_SHARE, _LONGEST_STEP = 0.35, 1.5
 _SHAPES = LAYERED - CENTRE
 

@@ -55,10 +55,12 @@ def sweep(
 
     sums = []
     for block, local, own in parts:
-        update_courses(local, block, common, prior, steps, own)
-        likelihood = update_noise(local, block, prior, options, own)
-        update_values(local, block, common, prior, options, likelihood, own)
-        sums.append([update_scatter(local, block, common, prior, own), mean_moments(local, block, prior)])
+        for _ in range(block.repeats):
+            update_courses(local, block, common, prior, steps, own)
+            likelihood = update_noise(local, block, prior, options, own)
+            update_values(local, block, common, prior, options, likelihood, own)
+            scatter = update_scatter(local, block, common, prior, own)
+        sums.append([scatter, mean_moments(local, block, prior)])
 
     scatter, moments = _total(ranks, sums)
     update_mixed_model(common, moments, prior, rng)
