@@ -25,6 +25,7 @@ include: "workflow/rules/cluster.smk"
 rule all:
     default_target: True
     input:
+        answer,
         results,
 
 

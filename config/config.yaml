@@ -85,6 +85,7 @@ normalization:
 proteins:
   by: protein           # gene joins the accessions of each gene before any model
   batch_means: true     # false keeps differences between batches in the abundances
+  sampling: auto        # auto samples only the proteins that a fit on a grid does not serve; full samples all
   chains: 2
   warmup: 50            # draws thrown away at the start of each chain
   draws: 200            # draws kept from each chain

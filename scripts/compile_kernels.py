@@ -8,6 +8,7 @@ import numpy as np
 from ionweave.data.graph import build_graph
 from ionweave.data.raw.scans import Features, Identifications, MassTolerance, ScannedRun
 from ionweave.data.study import Study
+from ionweave.latent.block import make_block
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Schedule
 from ionweave.mcmc.streams import stream
@@ -17,6 +18,7 @@ from ionweave.metaproteins.problem import make_problem
 from ionweave.normalize.drift.correction import correct_drift
 from ionweave.prediction.search import make_regression, search
 from ionweave.quantify.calibrate import calibrate
+from ionweave.quantify.grids.fit import fit_grids
 from ionweave.quantify.scores.gather import score_study
 from ionweave.raw.alignment import options as alignment
 from ionweave.raw.alignment.runs import align_curves
@@ -36,6 +38,7 @@ def latent_models() -> None:
     simulation = simulate_study(Recipe(proteins=10), stream(0))
     table, batch = simulation.table, simulation.sheet.batches()
     calibration = calibrate(table.intensity, batch, build_graph(table), stream(0))
+    fit_grids(make_block(table.intensity, batch, build_graph(table)), calibration).draw(1, stream(0))
     for options in (
         PRESETS["default"],
         PRESETS["default"].with_seeds(),

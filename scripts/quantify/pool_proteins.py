@@ -13,6 +13,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.pipeline.job import Job
 from ionweave.quantify.chain import block_schedule, sample_block
 from ionweave.quantify.extension import protein_sampler
+from ionweave.quantify.grids.fit import fit_grids, left_to_sample
 from ionweave.quantify.pool import pool_block
 from ionweave.storage import checksum, load, save
 
@@ -33,7 +34,15 @@ with Job(snakemake) as job:
         return sample_block(part, calibration, longer, stream(*key), checkpoint, last_state=state)
 
     first = block_schedule(block, *(schedule[name] for name in ("warmup", "draws", "thin")))
-    checks = extend(protein_sampler(run_on), block, chains, first, schedule["budget"])
+    rest = left_to_sample(block, fit := fit_grids(block, calibration, schedule["sampling"]))
+    print(f"{fit.fitted.sum()} of {len(fit.fitted)} proteins needed no chain.")
+    whole = block.ions.value.size, fit.fitted.sum() * len(block.ions.batch)
+    checks = (
+        extend(protein_sampler(run_on), rest, chains, first, schedule["budget"], *whole) if rest else None
+    )
     cells = len(load(given.graph, ProteinGraph).proteins) * len(block.ions.batch)
     stored = draws_to_store(len(chains), schedule["draws"], cells, schedule["stored_gb"])
-    save(job.output.pooled, pool_block(block, chains, checks, stored))
+    save(
+        job.output.pooled,
+        pool_block(block, fit, chains, checks, stored, stream(job.config["seed"], "grid draws", pack)),
+    )

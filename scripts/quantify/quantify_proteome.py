@@ -26,6 +26,8 @@ with Job(snakemake) as job:
         abundances, features = levelled(*take_proteins(study, asked["batch_means"])[1:], study.sheet)
     else:
         schedule = Schedule(asked["warmup"], asked["draws"])
-        abundances, features = quantify_proteins(study, schedule, asked["batch_means"], config["seed"])
+        abundances, features = quantify_proteins(
+            study, schedule, asked["batch_means"], config["seed"], asked["sampling"]
+        )
     save(job.output.features, features)
     write_matrix(job.output.matrix, abundances.proteins, study.sheet.runs, abundances.matrix())

@@ -1,6 +1,7 @@
 # The checked config, and what the rules need to know before any job runs.
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from ionweave.data.errors import InputError
@@ -57,6 +58,22 @@ def results(wildcards):
     return WORK.targets(settled_plan())
 
 
+def answer(wildcards):
+    """What must not wait for the checkpoints of later stages."""
+    stages = [stage for stage in wanted(PLAN) if stage.name in ("differential", "quality") and not NO_STUDY]
+    return [WORK.results(stage.name)["receipt"] for stage in stages] + first_report(wildcards)
+
+
+def first_report(wildcards):
+    """Only while a slow stage is yet to be made."""
+    slow = [stage.name for stage in wanted(PLAN) if stage.name in ("metaproteins", "prediction")]
+    waits = not all(Path(WORK.results(name)["receipt"]).exists() for name in slow)
+    done = Path(WORK.results("report")["receipt"]).exists()
+    return [WORK.path("first_report", "written")] * (
+        PLAN.last == "report" and waits and not done and not NO_STUDY
+    )
+
+
 def settled_plan():
     """For input functions: whether the table names proteins is known only once it has been read."""
     if not PLAN.is_open() or not PLAN.reaches("scores"):
@@ -92,3 +109,4 @@ def held_mb(wildcards, input):
 
 # Pooling early frees the chains' disk space. In a small study it would leave a core idle beside the last chain.
 POOL_PRIORITY = -1 if config["ions"] and table_mb(None, None) < 20 else 1
+ANSWER_PRIORITY = 10  # of the jobs that lead to the differences and the first report

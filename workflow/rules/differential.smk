@@ -7,6 +7,7 @@ rule test_differences:
         differences=WORK.path("differential", "differences.h5"),
     log:
         "logs/test_differences.log",
+    priority: ANSWER_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:

@@ -29,6 +29,7 @@ rule sample_proteins:
         chain=temp(WORK.path("proteins", "chains/{pack,[0-9]+}.{chain,[0-9]+}.h5")),
     log:
         "logs/sample_proteins/{pack}.{chain}.log",
+    priority: ANSWER_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:
@@ -52,7 +53,7 @@ rule pool_proteins:
         pooled=temp(WORK.path("proteins", "pooled/{pack,[0-9]+}.h5")),
     log:
         "logs/pool_proteins/{pack}.log",
-    priority: POOL_PRIORITY
+    priority: ANSWER_PRIORITY + POOL_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:
@@ -84,6 +85,7 @@ rule gather_proteins:
         annotation=WORK.path("proteins", "annotation.h5"),
     log:
         "logs/gather_proteins.log",
+    priority: ANSWER_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:

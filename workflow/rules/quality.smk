@@ -11,6 +11,7 @@ rule judge_runs:
         quality=WORK.path("quality", "quality.h5"),
     log:
         "logs/judge_runs.log",
+    priority: ANSWER_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:

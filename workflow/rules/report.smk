@@ -22,15 +22,42 @@ rule tabulate_diagnostics:
         "../../scripts/tabulate_diagnostics.py"
 
 
+RAW_RECORDS = dict(
+    account=[WORK.path("read", "raw_account.h5")] * PLAN.raw,
+    alignments=of_fractions("alignment") if PLAN.raw else [],
+    registered=of_fractions("registered") if PLAN.raw else [],
+    alignment_convergence=[WORK.path("alignment", "convergence.h5")] * PLAN.raw,
+    peak_fits=[WORK.path("peaks", "fits.h5")] * PLAN.peak_errors,
+    peak_convergence=[WORK.path("peaks", "convergence.h5")] * PLAN.peak_errors,
+)
+
+
+rule write_first_report:
+    input:
+        **WORK.shown(replace(PLAN, last="differential")),
+        **RAW_RECORDS,
+    output:
+        written=WORK.path("first_report", "written"),
+    log:
+        "logs/write_first_report.log",
+    priority: ANSWER_PRIORITY
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(1000, 3),
+        runtime=minutes(),
+    params:
+        job=WORK.job("first_report"),
+        page=WORK.results("report")["page"],
+    script:
+        "../../scripts/write_first_report.py"
+
+
 rule write_report:
     input:
         unpack(lambda wildcards: WORK.shown(settled_plan())),
-        account=if_made("alignment", WORK.path("read", "raw_account.h5")),
-        alignments=of_fractions("alignment") if PLAN.raw else [],
-        registered=of_fractions("registered") if PLAN.raw else [],
-        alignment_convergence=if_made("alignment", WORK.path("alignment", "convergence.h5")),
-        peak_fits=if_made("peaks", WORK.path("peaks", "fits.h5")),
-        peak_convergence=if_made("peaks", WORK.path("peaks", "convergence.h5")),
+        **RAW_RECORDS,
+        first=first_report,
     output:
         **WORK.results("report"),
     log:

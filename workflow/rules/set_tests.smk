@@ -8,6 +8,7 @@ rule test_gene_sets:
         tests=WORK.path("set_tests", "tests.h5"),
     log:
         "logs/test_gene_sets.log",
+    priority: ANSWER_PRIORITY
     conda:
         "../../envs/ionweave.yaml"
     resources:

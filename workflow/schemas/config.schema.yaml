@@ -338,6 +338,10 @@ properties:
         enum: [gene, protein]
         default: protein
       batch_means: {description: false keeps differences between batches in the abundances, type: boolean, default: true}
+      sampling:
+        description: auto samples only the proteins that a fit on a grid does not serve; full samples all
+        enum: [auto, full]
+        default: auto
       chains: {type: integer, minimum: 1, default: 2}
       warmup: {description: draws thrown away at the start of each chain, type: integer, minimum: 0, default: 50}
       draws: {description: draws kept from each chain, type: integer, minimum: 8, default: 200}

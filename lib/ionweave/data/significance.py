@@ -15,8 +15,10 @@ def centred_ranks(values: np.ndarray) -> Floats:
 
 def q_values(p_value: Floats) -> Floats:
     """Benjamini and Hochberg's, over all cells that have a p-value."""
-    from scipy.stats import false_discovery_control  # slow to import, and most jobs test nothing
-
+    # SciPy has this, but importing its statistics would cost each job half a second.
     q_value, tested = p_value.copy(), np.isfinite(p_value)
-    q_value[tested] = false_discovery_control(p_value[tested].clip(0, 1))  # rounding can leave a p above 1
+    given = p_value[tested].clip(0, 1)  # rounding can leave a p above 1
+    order, found = np.argsort(-given), np.empty(len(given))
+    found[order] = np.minimum.accumulate(given[order] * len(given) / np.arange(len(given), 0, -1))
+    q_value[tested] = found
     return q_value

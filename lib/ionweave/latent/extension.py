@@ -47,21 +47,37 @@ class Separable(Generic[Model]):
 
 
 def extend(
-    sampler: Separable[Model], model: Model, chains: Sequence[Chain], schedule: Schedule, budget: float
+    sampler: Separable[Model],
+    model: Model,
+    chains: Sequence[Chain],
+    schedule: Schedule,
+    budget: float,
+    cells: int = 0,
+    exact: int = 0,
 ) -> Convergence:
-    """Mend `chains` in place, and diagnose them. `budget` is a multiple of what their `schedule` cost."""
-    cells = sampler.count_ions(model).sum() * chains[0].draws[sampler.variable].shape[-1]
-    return _extend(sampler, model, chains, schedule, budget * max(cells, FEWEST_CELLS) * schedule.sweeps)
+    """Mend `chains` in place, and diagnose them. `budget` is a multiple of what their `schedule` cost.
+
+    If the model is part of a larger one, that has `cells`, and so many values that are `exact` with no chain.
+    """
+    cells = cells or sampler.count_ions(model).sum() * chains[0].draws[sampler.variable].shape[-1]
+    return _extend(
+        sampler, model, chains, schedule, budget * max(cells, FEWEST_CELLS) * schedule.sweeps, exact
+    )
 
 
 def _extend(
-    sampler: Separable[Model], model: Model, chains: Sequence[Chain], last: Schedule, cell_sweeps: float
+    sampler: Separable[Model],
+    model: Model,
+    chains: Sequence[Chain],
+    last: Schedule,
+    cell_sweeps: float,
+    exact: int = 0,
 ) -> Convergence:
     checks = convergence(np.stack([chain.draws[sampler.variable] for chain in chains]))
     schedule = Schedule(0, last.draws, LONGER * last.thin)
     cost = sampler.count_ions(model) * checks.rhat.shape[1] * schedule.sweeps
     cell_sweeps -= SWEEP_CELLS * schedule.sweeps
-    chosen = choose_unconverged(checks.rhat, cost, ROUND_SHARE * cell_sweeps)
+    chosen = choose_unconverged(checks.rhat, cost, ROUND_SHARE * cell_sweeps, exact)
     if not chosen.any():
         return checks
     part = sampler.select(model, chosen)
@@ -79,10 +95,10 @@ def _extend(
     return checks
 
 
-def choose_unconverged(rhat: Floats, cost: Integers, room: float) -> Booleans:
+def choose_unconverged(rhat: Floats, cost: Integers, room: float, exact: int = 0) -> Booleans:
     """Per protein: whether to go on. Those with the most to gain for their cost come first."""
     gain, chosen = (rhat >= RHAT_LIMIT).sum(axis=1) * (cost > 0), np.zeros(len(cost), dtype=bool)
-    if gain.sum() > TOLERATED * rhat.shape[1] * np.count_nonzero(cost):
+    if gain.sum() > TOLERATED * (rhat.shape[1] * np.count_nonzero(cost) + exact):
         for k in np.argsort(-gain / np.maximum(cost, 1), kind="stable")[: np.count_nonzero(gain)]:
             chosen[k] = cost[k] <= room
             room -= chosen[k] * cost[k]

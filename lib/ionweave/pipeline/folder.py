@@ -23,7 +23,8 @@ def run_in_folder(workspace: Workspace, snakefile: Path, cores: int, flags: Sequ
             workspace.save()
             clear(workspace, outdated)
             steps = {rule: step for stage in workspace.stages for rule, step in stage.steps.items()}
-            progress = Progress(out, steps, partial(_chains_left, workspace))
+            ready = {rule: words for stage in workspace.stages for rule, words in stage.ready.items()}
+            progress = Progress(out, steps, partial(_chains_left, workspace), ready)
             # Folders are named after what they came from, so nothing else need be compared.
             flags = [*flags, "--rerun-triggers", "mtime"]
             run_workflow(
@@ -60,5 +61,6 @@ def _chains_left(workspace: Workspace, rule: str) -> int:
         packs = count("calibration", "packs/[0-9]*.h5") - count("proteins", "pooled/[0-9]*.h5")
         return packs * workspace.config["proteins"]["chains"] - count("proteins", "chains/[0-9]*.h5")
     if rule == "sample_metaproteins":
-        return workspace.config["metaproteins"]["chains"] - count("metaproteins", "chain.*.h5")
+        packs = count("metaproteins", "packs/[0-9]*.h5") - count("metaproteins", "pooled/[0-9]*.h5")
+        return packs * workspace.config["metaproteins"]["chains"] - count("metaproteins", "chains/[0-9]*.h5")
     return 1

@@ -4,7 +4,9 @@ import atexit
 import gc
 import json
 import os
+import resource
 import sys
+import time
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +28,7 @@ class Job:
 
     def __init__(self, snakemake: Any) -> None:
         log_to(snakemake.log[0])
+        self._start = time.time()
         self.input, self.params, self.wildcards = snakemake.input, snakemake.params, snakemake.wildcards
         self.folder = Path(snakemake.params.job).parent
         self.given = json.loads(Path(snakemake.params.job).read_bytes())
@@ -68,6 +71,14 @@ class Job:
             require_unchanged([*self.given["inputs"], *self.params.get("files", [])])
             if self._receipt:
                 write_receipt(Path(), str(self.folder), self._results, Path(self._receipt))
+        print(_cost(time.time() - self._start), flush=True)
+
+
+def _cost(seconds: float) -> str:
+    """The last line of a job's log, from which to size a cluster's requests."""
+    own, children = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    peak = max(own.ru_maxrss, children.ru_maxrss) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"Took {seconds:.2f} s, {sum(own[:2] + children[:2]):.2f} s of CPU and {peak:.0f} MB."
 
 
 def log_to(path: str) -> None:

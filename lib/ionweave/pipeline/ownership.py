@@ -119,7 +119,9 @@ def remove_outdated(workspace: Workspace, outdated: list[str]) -> None:
         if _IN_WORK.fullmatch(name) and name not in kept and not workspace.is_saved_as(path):
             remove(path)
     runs = set(workspace.raw_keys.values())
-    for path in out.glob(f"{workspace['scan']}/runs/*") if runs else []:
+    for path in (
+        path for stage in ("scan", "search") if runs for path in out.glob(f"{workspace[stage]}/runs/*")
+    ):
         if path.name.partition(".")[0] not in runs:
             remove(path)
 

@@ -39,6 +39,9 @@ class Stage:
     sheet: SheetView = field(default_factory=columns)
     results: Files = field(default_factory=dict)  # in the results folder, by the name of the rule's output
     shows: Files = field(default_factory=dict)  # its records, by the field of report.results.Results
+    ready: Mapping[str, str] = field(
+        default_factory=dict
+    )  # by rule: what is said as it ends, of the folder {}
 
     def possible(self) -> list[str]:
         return [each if isinstance(each, str) else each[0] for each in self.results.values()]
@@ -240,6 +243,7 @@ STUDY: tuple[Stage, ...] = (
         sheet=whole_sheet,
         results={"contrasts": ("differential.tsv", "paired"), "terms": "terms.tsv"},
         shows={"differences": "differences.h5"},
+        ready={"test_differences": "The differences are ready in {}"},
     ),
     Stage(
         "proteome",
@@ -443,6 +447,18 @@ STUDY: tuple[Stage, ...] = (
     ),
 )
 STUDY += (
+    Stage(
+        "first_report",
+        "report",
+        "report",
+        when=lambda plan: plan.metaproteins or plan.predicted,
+        after=[stage.name for stage in STUDY if stage.shows and Plan("differential").reaches(stage.stop)]
+        + ["read"],
+        files=["samples"],
+        settings=["*"],
+        sheet=whole_sheet,
+        ready={"write_first_report": "A first report is ready: {}/report.html. The rest will complete it."},
+    ),
     Stage(
         "report",
         "report",

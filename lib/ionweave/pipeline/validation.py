@@ -23,7 +23,6 @@ from ionweave.pipeline.plan import Plan
 from ionweave.pipeline.raw_input import raw_runs
 from ionweave.pipeline.stages import CURVES, STUDY, possible_results, stops
 from ionweave.pipeline.workspace import Workspace, make_workspace
-from ionweave.prediction.caveats import outcome_caveats
 from ionweave.raw.peaks.options import SAMPLED
 from ionweave.readers.anchors import read_anchors
 from ionweave.readers.load import study_sheet, table_level
@@ -114,6 +113,8 @@ def read_plan(config: Mapping[str, Any], sheet: SampleSheet) -> tuple[Plan, Desi
     )
     warnings += unlearned
     if outcome and "prediction" in stops(plan):
+        from ionweave.prediction.caveats import outcome_caveats  # Numba is slow to import
+
         warnings += outcome_caveats(sheet, outcome, config["proteins"]["batch_means"])
     elif outcome:
         warnings.append(f"The run stops after {plan.last}, so nothing is predicted. Use --until prediction.")

@@ -14,7 +14,7 @@ from ionweave.mcmc.driver import Chain, Quantities, Schedule, plan_schedule, run
 from ionweave.quantify.start import start_state
 from ionweave.quantify.sweep import sweep
 
-CELL_SWEEPS_PER_DRAW = 100_000
+CELL_SWEEPS_PER_DRAW = 30_000
 
 
 def block_schedule(block: Block, warmup: int, draws: int, thin: int | str) -> Schedule:
@@ -35,7 +35,7 @@ def sample_block(
     prior = make_prior(block, calibration)
     ions, protein = block.ions, block.graph.edge_protein
     in_batch = indicators(ions.batch)
-    centring, level = _centring_weights(block, in_batch), block.protein_level
+    centring, level = centring_weights(block, in_batch), block.protein_level
     value, cell_precision = np.nan_to_num(ions.value), np.isfinite(ions.value) / prior.cell_variance
 
     def level_error(state: State) -> Floats:
@@ -76,7 +76,7 @@ def sample_block(
     )
 
 
-def _centring_weights(block: Block, in_batch: Floats) -> Floats:
+def centring_weights(block: Block, in_batch: Floats) -> Floats:
     """Weights of the runs on which a profile is centred: they sum to 1 in each batch where it was seen.
 
     The data fix only differences within a batch. Centring on the runs where the protein was seen keeps the

@@ -10,13 +10,14 @@ from ionweave.latent.block import Block
 from ionweave.latent.extension import Part, Separable
 from ionweave.mcmc.driver import Chain, Quantities, Schedule
 
+OF_IONS = ("membership", "cell_precision", "expected")  # the averages that are not by protein
+
 
 def protein_sampler(run: Callable[[Block, Schedule, int, Quantities], Chain]) -> Separable[Block]:
-    of_ions = ("membership", "cell_precision", "expected")
-    return Separable("abundance", of_ions, lambda block: block.graph.count_ions(), _select, run)
+    return Separable("abundance", OF_IONS, lambda block: block.graph.count_ions(), select_proteins, run)
 
 
-def _select(block: Block, proteins: Booleans) -> Part[Block]:
+def select_proteins(block: Block, proteins: Booleans) -> Part[Block]:
     graph, rows, split = block.graph.select(proteins), proteins[block.graph.edge_protein], block.is_split()
     part = Block(
         graph=replace(graph, edge_ion=np.arange(rows.sum())),

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.random import Generator
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
@@ -14,6 +15,8 @@ from ionweave.data.samples import indicators
 from ionweave.latent.block import Block
 from ionweave.mcmc.diagnostics import Convergence
 from ionweave.mcmc.driver import Chain
+from ionweave.quantify.extension import OF_IONS
+from ionweave.quantify.grids.fit import GridFit
 from ionweave.quantify.moderation import Moderation, fit_moderation
 
 Part = TypeVar("Part", Abundances, Features)
@@ -23,6 +26,7 @@ IONS_MISSED = 1.5
 # The least share of a cell's posterior precision that its data are taken to give. Less is lost in the
 # sampler's noise.
 LEAST_SAY = 0.2
+_BOUNDS = np.array([0.025, 0.975])
 _Z = 1.96  # SDs from the mean to a bound
 
 
@@ -35,22 +39,72 @@ class Pooled(NamedTuple):
     draws: np.ndarray  # chains × stored draws × proteins × runs
 
 
-def pool_block(block: Block, chains: Sequence[Chain], checks: Convergence, stored: Integers) -> Pooled:
-    """The summaries use every draw, and not only those in `stored`."""
-    draws = np.stack([chain.draws["abundance"][stored] for chain in chains])
-    abundances, features, moderation = _pool(block, chains)
-    return Pooled(abundances, features, checks, moderation.apply(draws))
+def pool_block(
+    block: Block,
+    fit: GridFit,
+    chains: Sequence[Chain],
+    checks: Convergence | None,
+    stored: Integers,
+    rng: Generator,
+) -> Pooled:
+    """The chains and their checks are of the proteins that were not fitted. Summaries use every draw."""
+    abundances, features, moderation = _pool(block, chains, fit)
+    shape = len(chains), len(stored), *abundances.mean.shape
+    draws, rhat, ess = (
+        np.empty(shape, np.float32),
+        np.ones(shape[2:]),
+        np.full(shape[2:], 1.0 * shape[0] * shape[1]),
+    )
+    for number, chain in enumerate(chains):
+        draws[number][:, fit.fitted] = fit.draw(len(stored), rng)
+        if checks:
+            draws[number][:, ~fit.fitted] = chain.draws["abundance"][stored]
+            rhat[~fit.fitted], ess[~fit.fitted] = checks
+    return Pooled(abundances, features, Convergence(rhat, ess), moderation.apply(draws))
 
 
-def pool_chains(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features]:
-    return _pool(block, chains)[:2]
+def pool_chains(
+    block: Block, chains: Sequence[Chain], fit: GridFit | None = None
+) -> tuple[Abundances, Features]:
+    return _pool(block, chains, fit)[:2]
 
 
-def _pool(block: Block, chains: Sequence[Chain]) -> tuple[Abundances, Features, Moderation]:
+def _posterior(
+    block: Block, chains: Sequence[Chain], fit: GridFit | None
+) -> tuple[dict[str, Floats], Floats]:
+    """The averages that `chain.sample_block` keeps; and each cell's mean, SD and bounds."""
+    fitted = fit.fitted if fit else np.zeros(len(block.graph.proteins), np.bool_)
+    parts = [(fitted, fit.means, np.array([fit.mean, fit.sd, *fit.quantiles(_BOUNDS)]))] if fit else []
+    if not fitted.all():
+        averages = {
+            name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means
+        }
+        parts.append(
+            (~fitted, averages, _moments(np.concatenate([chain.draws["abundance"] for chain in chains])))
+        )
+    means, moments = dict[str, Floats](), np.empty((4, len(fitted), len(block.ions.batch)))
+    for proteins, averages, own in parts:
+        moments[:, proteins] = own
+        for name, average in averages.items():
+            rows = proteins[block.graph.edge_protein] if name in OF_IONS else proteins
+            means.setdefault(name, np.empty((len(rows), *average.shape[1:])))[rows] = average
+    return means, moments
+
+
+def _moments(draws: np.ndarray) -> Floats:
+    # Rank r of n draws leaves r / (n + 1) of the posterior below it on average, however few the draws.
+    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)))
+    rank = max(round(_BOUNDS[0] * (len(draws) + 1)), 1)
+    mean, sd = ranked.mean(axis=-1, dtype=float), ranked.std(axis=-1, ddof=1)
+    return np.array([mean, sd, ranked[..., rank - 1], ranked[..., -rank]])
+
+
+def _pool(
+    block: Block, chains: Sequence[Chain], fit: GridFit | None
+) -> tuple[Abundances, Features, Moderation]:
     """The tests weigh each value by its error, so the features are taken before the moderation."""
-    means = {name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means}
-    draws = np.concatenate([chain.draws["abundance"] for chain in chains])
-    sampled = _summarise(block, draws, means["membership"])
+    means, moments = _posterior(block, chains, fit)
+    sampled = _summarise(block, moments, means["membership"])
     moderation = fit_moderation(sampled.mean, sampled.sd, block.ions.batch)
     abundances = replace(
         sampled,
@@ -98,23 +152,20 @@ def likelihood_variance(variance: Floats, prior_precision: Floats) -> Floats:
     return variance / np.maximum(1 - variance * prior_precision[:, None], LEAST_SAY)
 
 
-def _summarise(block: Block, draws: np.ndarray, membership: Floats) -> Abundances:
+def _summarise(block: Block, moments: Floats, membership: Floats) -> Abundances:
     seen = block.ions_seen.astype(float)
     used = block.graph.sum_edges(membership[:, None] * seen)
     in_batch = indicators(block.ions.batch)
     run_share = seen.sum(axis=0) / np.maximum(seen.sum(axis=0) @ in_batch, 1)[block.ions.batch]
     expected = (used @ in_batch)[:, block.ions.batch] * run_share
 
-    # Rank r of n draws leaves r / (n + 1) of the posterior below it on average, however few the draws.
-    ranked = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)))
-    rank = max(round(0.025 * (len(draws) + 1)), 1)
-    mean = ranked.mean(axis=-1, dtype=float)
+    mean, sd, lower, upper = moments
     return Abundances(
         proteins=block.graph.proteins,
         mean=mean,
-        sd=ranked.std(axis=-1, ddof=1).astype(float),
-        lower=ranked[..., rank - 1].astype(float),
-        upper=ranked[..., -rank].astype(float),
+        sd=sd,
+        lower=lower,
+        upper=upper,
         ions_observed=block.ions_observed,
         ions_used=used,
         supported=(used >= 0.5) | (expected >= IONS_MISSED),

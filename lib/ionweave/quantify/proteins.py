@@ -17,6 +17,7 @@ from ionweave.mcmc.streams import stream
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.families.grouping import group_entries
+from ionweave.quantify.grids.fit import fit_grids, left_to_sample
 from ionweave.quantify.packs import modelled_data, split_graph
 from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
@@ -60,21 +61,23 @@ def prepare_packs(study: Study, batch_means: bool, seed: int) -> Prepared:
 
 
 def quantify_proteins(
-    study: Study, schedule: Schedule, batch_means: bool = True, seed: int = 1
+    study: Study, schedule: Schedule, batch_means: bool = True, seed: int = 1, sampling: str = "auto"
 ) -> tuple[Abundances, Features]:
     """What the workflow spreads over jobs, with one chain to a pack."""
     _, graph, calibration, packs = prepare_packs(study, batch_means, seed)
-    abundances, features = sample_packs(packs, calibration, schedule, seed)
+    abundances, features = sample_packs(packs, calibration, schedule, seed, sampling)
     unique = fit_unique(*modelled_data(study, batch_means), graph, calibration)
     return levelled(abundances, doubt_features(features, unique)[0], study.sheet)
 
 
 def sample_packs(
-    packs: Iterator[Block], calibration: Calibration, schedule: Schedule, seed: int
+    packs: Iterator[Block], calibration: Calibration, schedule: Schedule, seed: int, sampling: str = "auto"
 ) -> tuple[Abundances, Features]:
-    return join_blocks(
-        [
-            pool_chains(pack, [sample_block(pack, calibration, schedule, stream(seed, "proteins", 0, n))])
-            for n, pack in enumerate(packs)
-        ]
-    )
+    parts = []
+    for number, pack in enumerate(packs):
+        rest = left_to_sample(pack, fit := fit_grids(pack, calibration, sampling))
+        chains = (
+            [sample_block(rest, calibration, schedule, stream(seed, "proteins", 0, number))] if rest else []
+        )
+        parts.append(pool_chains(pack, chains, fit))
+    return join_blocks(parts)

@@ -1,6 +1,6 @@
 """report.html: what each of its sections holds. The templates, which escape all text, lay them out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ __all__ = ["RawResults", "Results", "render_page"]
 LOPSIDED = 0.2  # up calls less down calls, as a share of the proteins tested
 
 
-def render_page(results: Results, config: Mapping[str, Any]) -> str:
+def render_page(results: Results, config: Mapping[str, Any], notices: Sequence[str] = ()) -> str:
     study, raw = results.scaled.study, results.raw
     threshold, groups = config["report"]["q_value"], results.groups()
     design, design_warnings = configured_design(study.sheet, config)
@@ -80,7 +80,7 @@ def render_page(results: Results, config: Mapping[str, Any]) -> str:
         "page.html",
         config,
         results.samplers(),
-        warnings,
+        [*notices, *warnings],
         noun=noun,
         has_ions=study.level == "ion",
         genes=genes,

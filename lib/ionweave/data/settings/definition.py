@@ -157,6 +157,8 @@ class Normalization(Struct, frozen=True):
 class Proteins(Struct, frozen=True):
     by: Literal["protein", "gene"] = "protein"  # gene joins the accessions of each gene before any model
     batch_means: bool = True  # false keeps differences between batches in the abundances
+    # auto samples only the proteins that a fit on a grid does not serve; full samples all
+    sampling: Literal["auto", "full"] = "auto"
     chains: Count = 2
     warmup: Whole = 50  # draws thrown away at the start of each chain
     draws: Draws = 200  # draws kept from each chain

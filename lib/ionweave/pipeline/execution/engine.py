@@ -2,12 +2,16 @@
 
 import gc
 import os
+import sys
 
+from ionweave.pipeline.execution.forking import start_server
 from ionweave.pipeline.execution.lifeline import end_with
 
 if __name__ == "__main__":
     end_with(os.dup(0))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    if sys.argv[-2:] == ["--executor", "ionweave"]:
+        start_server()
     gc.disable()  # collecting during the imports makes them a quarter slower
     from snakemake.cli import main
 

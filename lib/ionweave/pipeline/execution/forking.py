@@ -6,6 +6,8 @@ import runpy
 import sys
 import threading
 from collections.abc import ItemsView
+from contextlib import suppress
+from multiprocessing import forkserver
 from multiprocessing.connection import wait
 from pathlib import Path
 from types import SimpleNamespace
@@ -28,12 +30,20 @@ class Named(list):
         return vars(self).get(name, default)
 
 
+def start_server() -> Any:
+    """The process that jobs are forked from. It imports the libraries while its caller goes on."""
+    os.environ.update(ONE_THREAD)
+    context = multiprocessing.get_context("forkserver")
+    context.set_executable(str(Path(sys.prefix, "bin", Path(sys.executable).name)))
+    context.set_forkserver_preload(["ionweave.pipeline.execution.preload"])
+    with suppress(OSError):  # the first job then falls back on spawning
+        forkserver.ensure_running()
+    return context
+
+
 class Forker:
     def __init__(self) -> None:
-        os.environ.update(ONE_THREAD)
-        self._context: Any = multiprocessing.get_context("forkserver")
-        self._context.set_executable(str(Path(sys.prefix, "bin", Path(sys.executable).name)))
-        self._context.set_forkserver_preload(["ionweave.pipeline.execution.preload"])
+        self._context = start_server()
         self._scripts = {path.stem: str(path) for path in SCRIPTS.rglob("*.py")}
         self._turn = threading.Lock()  # starting one job polls the others, and a status can be read only once
 

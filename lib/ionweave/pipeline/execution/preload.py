@@ -1,9 +1,12 @@
-"""What most jobs import. Only `forking` loads this module, so nothing here may start a thread."""
+"""What most jobs import. Only `forking` loads this module, so nothing here may start a thread of Python's."""
 
 import gc
 from importlib import import_module
 
 MODULES = (
+    "formulaic",
+    "pandas",
+    "pyarrow.compute",
     "scipy.linalg",
     "scipy.optimize",
     "scipy.sparse.csgraph",

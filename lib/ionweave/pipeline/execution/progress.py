@@ -14,10 +14,15 @@ class Progress:
     """Give it every event, and call `estimates` every so often."""
 
     def __init__(
-        self, out: Path, steps: Mapping[str, str], jobs_left: Callable[[str], int] = lambda rule: 1
+        self,
+        out: Path,
+        steps: Mapping[str, str],
+        jobs_left: Callable[[str], int] = lambda rule: 1,
+        ready: Mapping[str, str] | None = None,
     ) -> None:
         """Snakemake counts its jobs only at the start. `jobs_left` counts those that follow a checkpoint."""
         self._out, self._steps, self._jobs_left = out, steps, jobs_left
+        self._ready = ready or {}
         self._planned: dict[str, int] = {}
         self._finished = Counter[str]()
         self._running: dict[int, tuple[str, str]] = {}  # the rule and the log, by job number
@@ -25,12 +30,13 @@ class Progress:
         self._first: dict[str, tuple[float, float]] = {}  # when a rule was first seen moving, and how far on
 
     def read(self, event: Mapping[str, Any]) -> str | None:
-        """The name of the step that this event starts, if any."""
+        """The name of the step that this event starts, or of the result that it brings."""
         match event:
             case {"event": "run_info", "stats": counts}:
                 self._planned |= counts
             case {"event": "job_finished", "job_id": number} if number in self._running:
-                self._finished[self._running.pop(number)[0]] += 1
+                self._finished[rule := self._running.pop(number)[0]] += 1
+                return self._ready[rule].format(self._out) if rule in self._ready else None
             case {"event": "job_info", "jobid": number, "rule_name": rule, "log": [log, *_]}:
                 self._running[number] = rule, log
                 if rule in self._steps.keys() - self._announced:

@@ -1,0 +1,1 @@
+"""The protein model without sampling, for proteins whose ions are well known."""
