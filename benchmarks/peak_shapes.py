@@ -26,9 +26,8 @@ from ionweave.mcmc.ranks import lead
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.stage import normalize
 from ionweave.pipeline.execution.mpi import run_on_ranks
-from ionweave.quantify.chain import sample_block
-from ionweave.quantify.pool import join_blocks, pool_chains, widen
-from ionweave.quantify.proteins import prepare_packs
+from ionweave.quantify.pool import widen
+from ionweave.quantify.proteins import prepare_packs, sample_packs
 from ionweave.raw.features.writing import write_idxml, write_mzml
 from ionweave.raw.linking.gather import gather_ions, present_cells
 from ionweave.raw.peaks.injections import Injections, injections
@@ -118,12 +117,7 @@ def _score_proteins(study: RawStudy, table: IonTable) -> dict[str, float]:
     settings = default_config(Path())["normalization"] | {"drift": bool(study.recipe.drift_sd) and "auto"}
     scaled = normalize(Study(table, study.sheet, "", 0, {}, []), **settings, batch_means=True)[0].study
     _, graph, calibration, packs = prepare_packs(scaled, batch_means=True, seed=1)
-    pooled = []
-    for number, pack in enumerate(packs):
-        streams = (stream(1, "proteins", chain, number) for chain in range(2))
-        chains = [sample_block(pack, calibration, Schedule(200, 200, 4), rng) for rng in streams]
-        pooled.append(pool_chains(pack, chains))
-    abundances, features = join_blocks(pooled)
+    abundances, features = sample_packs(packs, calibration, Schedule(200, 400, 4), 1)
     abundances = widen(abundances, graph, scaled.table.shared_variance)
     rows = [
         k

@@ -17,6 +17,7 @@ from factorial import factorial
 from families import isoforms, overlapping_fragments, plasma_families
 from fits import CACHE
 from gene_sets import changed_gene_sets
+from grids import grids
 from hard_cases import hard_cases
 from harness import OUT, SHARED
 from interruption import killed_runs, planning, resumed_chain
@@ -48,7 +49,7 @@ from responses import changed_clades, misidentified_peptides, proteoforms
 from scores import absolute_amounts, score_speed
 from shared_variation import shared_variation
 from simulations import simulations
-from speed import new_question, scaling, speed
+from speed import beside_release, new_question, scaling, speed
 from spike_ins import accuracy
 from trees import planted_trees, tree_convergence, two_seeds
 
@@ -57,6 +58,8 @@ BENCHMARKS = {
     for run in (
         accuracy,
         speed,
+        beside_release,
+        grids,
         new_question,
         scaling,
         replication,

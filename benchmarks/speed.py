@@ -1,29 +1,38 @@
 """Table to differences: time beside the peers, and how time and memory grow with the study."""
 
+import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 
 from harness import DATA, OUT, Cost, measure, run_ionweave
 from ionweave.mcmc.streams import stream
+from ionweave.project import ROOT
 from ionweave.report.tables.proteins import write_plain_table, write_sheet
 from ionweave.simulate.peptides import Recipe, simulate_study
 from peers import CALLERS, peer_command
 
 TIMED_SET = "shen_ecoli"
 PATIENCE = 6  # a caller is stopped once it has taken this many times as long as Ionweave
+RELEASE, COMPARED_SIZE = "091e34b", (5_000, 1_000)
+SIZES = (1_000, 100), (1_000, 1_000), (1_000, 10_000)
+LEAN = "metaproteins.enabled=false", "scores.enabled=false"
 IONS_PER_PROTEIN = 6.0  # in the simulator, on average
 
 
-def speed() -> pd.DataFrame:
+def speed(callers: bool = True) -> pd.DataFrame:
     """The faster of two turns each, so that neither Ionweave nor directLFQ pays for compiling."""
     dataset, out, rows = DATA / TIMED_SET, OUT / "timed", []
     for _ in range(2):
         rows.append(("ionweave", *run_ionweave(dataset / "ions.tsv.gz", dataset / "samples.tsv", out)))
         rows.append(("directlfq", *measure(*peer_command("directlfq", dataset, out / "directlfq.tsv"))))
+    whole = run_ionweave(dataset / "ions.tsv.gz", dataset / "samples.tsv", out, "report")
+    rows.append(("ionweave, whole run", *whole))
     ours = min(seconds for tool, seconds, *_ in rows if tool == "ionweave")
-    for peer in CALLERS:
+    for peer in CALLERS if callers else ():
         rows.append(
             (peer, *measure(*peer_command(peer, dataset, out / f"{peer}.tsv"), limit=PATIENCE * ours))
         )
@@ -33,24 +42,48 @@ def speed() -> pd.DataFrame:
 
 
 def scaling() -> pd.DataFrame:
-    """Ten times the ions, ten times the runs, and both."""
-    table = pd.DataFrame([simulated_cost(ions, runs) for ions in (5_000, 50_000) for runs in (100, 1_000)])
-    return table.join((table[list(Cost._fields)] / table.iloc[0][list(Cost._fields)]).add_suffix("_ratio"))
+    """Each rule's CPU seconds in all, and its longest job's seconds and megabytes, as the runs grow."""
+    folder, tables = OUT / "scaling", {}
+    for ions, runs in SIZES:
+        size = write_simulated(folder, ions, runs)
+        cost = run_ionweave(folder / "ions.tsv", folder / "samples.tsv", folder / "out", "report", *LEAN)
+        table = job_costs(folder / "out")
+        table.loc["all"] = cost.cpu_seconds, cost.seconds, table["MB"].max(), table["jobs"].sum()
+        tables[f"{size} × {runs}"] = table
+    return pd.concat(tables, axis=1)
 
 
-def simulated_cost(ions: int, runs: int) -> dict[str, float]:
-    folder = OUT / "scaling"
-    size = write_simulated(folder, ions, runs)
-    cost = run_ionweave(folder / "ions.tsv", folder / "samples.tsv", folder / "out")
-    checks = pd.read_csv(folder / "out" / "diagnostics.tsv", sep="\t")
-    stored = sum(path.stat().st_size for path in (folder / "out" / "posterior").iterdir())
-    return {
-        "ions": size,
-        "runs": runs,
-        **cost._asdict(),
-        "posterior_gb": stored / 1e9,
-        "unconverged": checks["share_unconverged"].max(),
-    }
+def job_costs(out: Path) -> pd.DataFrame:
+    """From the last line of each job's log."""
+    rows = [
+        (log.relative_to(out / "logs").parts[0].removesuffix(".log"), *map(float, found.groups()))
+        for log in sorted(out.glob("logs/**/*.log"), key=lambda log: log.stat().st_mtime)
+        if (found := re.search(r"Took (\S+) s, (\S+) s of CPU and (\d+) MB", log.read_text()))
+    ]
+    jobs = pd.DataFrame(rows, columns=["rule", "seconds", "cpu", "MB"]).groupby("rule", sort=False)
+    return jobs.agg(cpu=("cpu", "sum"), seconds=("seconds", "max"), MB=("MB", "max"), jobs=("MB", "size"))
+
+
+def beside_release() -> pd.DataFrame:
+    """Seconds of this checkout and of the last release, which is unpacked from git and compiled first."""
+    release, rows = OUT / "release", {}
+    python = ["env", f"PYTHONPATH={release / 'lib'}", sys.executable]
+    if not release.exists():
+        release.mkdir(parents=True)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "x"], cwd=release, input=archive, check=True)
+        subprocess.run([*python, release / "scripts" / "compile_kernels.py"], check=True)
+    size = write_simulated(OUT / "scaling", *COMPARED_SIZE)
+    for label, ions, until in (
+        ("ramus_r2, whole run", DATA / "ramus_r2" / "ions.tsv.gz", "report"),
+        (f"{size} × {COMPARED_SIZE[1]}, to differences", OUT / "scaling" / "ions.tsv", "differential"),
+    ):
+        ours = run_ionweave(ions, sheet := ions.with_name("samples.tsv"), out := OUT / "timed", until)
+        shutil.rmtree(out)
+        files = ["--ions", ions, "--samples", sheet, "--out", out, "--until", until, "--cores", "2"]
+        old = measure(*python, "-m", "ionweave.cli", "run", *files)
+        rows[label] = {"now": ours.seconds, "release": old.seconds, "ratio": ours.seconds / old.seconds}
+    return pd.DataFrame(rows).T
 
 
 def write_simulated(folder: Path, ions: int, runs: int) -> int:

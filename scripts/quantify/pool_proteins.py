@@ -13,8 +13,9 @@ from ionweave.mcmc.streams import stream
 from ionweave.pipeline.job import Job
 from ionweave.quantify.chain import block_schedule, sample_block
 from ionweave.quantify.extension import protein_sampler
-from ionweave.quantify.grids.fit import fit_grids, left_to_sample
+from ionweave.quantify.grids.fit import left_to_sample
 from ionweave.quantify.pool import pool_block
+from ionweave.quantify.proteins import FittedPack
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     given, pack = job.input, int(job.wildcards.pack)
-    block, chains = load(given.pack, Block), [load(path, Chain) for path in given.chains]
+    (block, fit), chains = load(given.pack, FittedPack), [load(path, Chain) for path in given.chains]
     calibration, schedule = load(given.calibration, Calibration), job.config["proteins"]
 
     def run_on(part: Block, longer: Schedule, chain: int, state: Quantities) -> Chain:
@@ -34,8 +35,7 @@ with Job(snakemake) as job:
         return sample_block(part, calibration, longer, stream(*key), checkpoint, last_state=state)
 
     first = block_schedule(block, *(schedule[name] for name in ("warmup", "draws", "thin")))
-    rest = left_to_sample(block, fit := fit_grids(block, calibration, schedule["sampling"]))
-    print(f"{fit.fitted.sum()} of {len(fit.fitted)} proteins needed no chain.")
+    rest = left_to_sample(block, fit)
     whole = block.ions.value.size, fit.fitted.sum() * len(block.ions.batch)
     checks = (
         extend(protein_sampler(run_on), rest, chains, first, schedule["budget"], *whole) if rest else None

@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING
 
 from ionweave import __version__
-from ionweave.latent.block import Block, Calibration
+from ionweave.latent.block import Calibration
 from ionweave.mcmc.checkpoint import Checkpoint
 from ionweave.mcmc.driver import Chain, print_progress
 from ionweave.mcmc.streams import stream
 from ionweave.pipeline.job import Job
 from ionweave.quantify.chain import block_schedule, sample_block
-from ionweave.quantify.grids.fit import fit_grids, left_to_sample
+from ionweave.quantify.grids.fit import left_to_sample
+from ionweave.quantify.proteins import FittedPack
 from ionweave.storage import checksum, load, save
 
 if TYPE_CHECKING:
@@ -21,12 +22,8 @@ with Job(snakemake) as job:
     checkpoint = Checkpoint(
         job.checkpoint(f"{pack}.{chain}.h5"), repr([__version__, key, *map(checksum, job.input)])
     )
-    block, calibration, asked = (
-        load(job.input.pack, Block),
-        load(job.input.calibration, Calibration),
-        job.config["proteins"],
-    )
-    rest, result = left_to_sample(block, fit_grids(block, calibration, asked["sampling"])), Chain({}, {})
+    (block, fit), calibration = load(job.input.pack, FittedPack), load(job.input.calibration, Calibration)
+    rest, result, asked = left_to_sample(block, fit), Chain({}, {}), job.config["proteins"]
     if rest:
         schedule = block_schedule(block, asked["warmup"], asked["draws"], asked["thin"])
         progress = print_progress(f"pack {pack}, chain {chain}")

@@ -123,7 +123,7 @@ def test_a_changed_setting_reruns_only_what_it_affects(finished, tmp_path):
     assert "have not converged" in (tmp_path / "report.html").read_text()
     run(*settings)
     assert run.rules_run() == set()
-    sampling = {f"{step}_proteins" for step in ("sample", "pool", "gather", "export")} | {
+    sampling = {f"{step}_proteins" for step in ("fit", "sample", "pool", "gather", "export")} | {
         "tabulate_diagnostics"
     }
     later, scoring = {"write_report"}, {"fit_scores", "score_pack", "gather_scores", "compare_scores"}

@@ -13,7 +13,7 @@ checkpoint calibrate_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 4),
+        mem_mb=memory(1200, 8),
         runtime=minutes(0.3),
     params:
         job=WORK.job("calibration"),
@@ -21,9 +21,29 @@ checkpoint calibrate_proteins:
         "../../scripts/quantify/calibrate_proteins.py"
 
 
-rule sample_proteins:
+rule fit_proteins:
     input:
         pack=WORK.path("calibration", "packs/{pack}.h5"),
+        calibration=WORK.path("calibration", "calibration.h5"),
+    output:
+        fitted=temp(WORK.path("proteins", "fitted/{pack,[0-9]+}.h5")),
+    log:
+        "logs/fit_proteins/{pack}.log",
+    priority: ANSWER_PRIORITY
+    conda:
+        "../../envs/ionweave.yaml"
+    resources:
+        mem_mb=memory(600, 30),
+        runtime=minutes(0.3),
+    params:
+        job=WORK.job("proteins"),
+    script:
+        "../../scripts/quantify/fit_proteins.py"
+
+
+rule sample_proteins:
+    input:
+        pack=WORK.path("proteins", "fitted/{pack}.h5"),
         calibration=WORK.path("calibration", "calibration.h5"),
     output:
         chain=temp(WORK.path("proteins", "chains/{pack,[0-9]+}.{chain,[0-9]+}.h5")),
@@ -33,7 +53,7 @@ rule sample_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(600, 10 + config["proteins"]["draws"] / 3),
+        mem_mb=memory(600, 5 + config["proteins"]["draws"] / 6),
         runtime=sampling_minutes(config["proteins"]),
     params:
         job=WORK.job("proteins"),
@@ -43,7 +63,7 @@ rule sample_proteins:
 
 rule pool_proteins:
     input:
-        pack=WORK.path("calibration", "packs/{pack}.h5"),
+        pack=WORK.path("proteins", "fitted/{pack}.h5"),
         chains=expand(
             WORK.path("proteins", "chains/{{pack}}.{chain}.h5"), chain=range(config["proteins"]["chains"])
         ),
@@ -57,7 +77,7 @@ rule pool_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(700, 5),
+        mem_mb=memory(1000, 12),
         runtime=minutes(0.3),
     params:
         job=WORK.job("proteins"),

@@ -93,7 +93,8 @@ def _mode(ratios: NDArray[np.float64]) -> float:
     centre = ratios[start + span // 2]
     width = max(ratios[start + span] - ratios[start], 1e-6)
     for _ in range(20):
-        centre = np.average(ratios, weights=np.exp(-0.5 * ((ratios - centre) / width) ** 2))
+        weight = np.exp(-0.5 * ((ratios - centre) / width) ** 2)
+        centre = ratios @ weight / weight.sum()
     return float(centre)
 
 
@@ -106,5 +107,8 @@ def _refine(values: NDArray[np.float64], offsets: NDArray[np.float64]) -> NDArra
         variance = (residual**2).sum(axis=1, keepdims=True) / (seen.sum(axis=1, keepdims=True) - 1)
         quiet = max(float(np.quantile(variance, 0.25)), 1e-8)
         weight = seen * quiet**2 / (variance + quiet) / (variance + quiet + residual**2 / 2)
-        offsets = offsets + (weight * residual).sum(axis=0) / np.maximum(weight.sum(axis=0), 1e-300)
+        step = (weight * residual).sum(axis=0) / np.maximum(weight.sum(axis=0), 1e-300)
+        offsets = offsets + step
+        if np.ptp(step) < 1e-7:
+            break
     return offsets

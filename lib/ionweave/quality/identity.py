@@ -8,6 +8,7 @@ from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import row_means
 
 MOST_ROWS, FEWEST_ROWS = 5000, 50
+RUNS_AT_ONCE = 1000
 CLIP = 3  # SDs
 THIRDS = 5
 DUPLICATE = 0.5  # of the SD that a run usually has to itself
@@ -27,7 +28,7 @@ def distances(values: Floats, fraction: Integers) -> Floats:
 
     It is infinite where two runs cannot be compared.
     """
-    found = np.full((values.shape[1], values.shape[1]), np.inf)
+    found = np.full((values.shape[1], values.shape[1]), np.inf, np.float32)
     for runs in (np.flatnonzero(fraction == each) for each in np.unique(fraction)):
         seen = np.isfinite(values[:, runs]).sum(axis=1)
         rows = np.flatnonzero(seen >= max(len(runs) / 2, 3))
@@ -36,12 +37,14 @@ def distances(values: Floats, fraction: Integers) -> Floats:
         scores = np.nan_to_num(
             np.clip(centred / np.sqrt(row_means(centred**2) + 1e-12)[:, None], -CLIP, CLIP)
         )
-        known = np.isfinite(centred).astype(float)
-        count, squares, sums = known.T @ known, (scores**2).T @ known, scores.T @ known
-        # The two runs' mean difference is left out, as it is a matter of scaling.
-        total = squares + squares.T - 2 * scores.T @ scores - (sums - sums.T) ** 2 / np.maximum(count, 1)
-        between = np.sqrt(np.maximum(total, 0) / np.maximum(count, 1))
-        found[np.ix_(runs, runs)] = np.where(count >= FEWEST_ROWS, between, np.inf)
+        scores, known = scores.astype(np.float32), np.isfinite(centred).astype(np.float32)
+        left, right = np.vstack([scores**2, known, -2 * scores]), np.vstack([known, scores**2, scores])
+        for part in np.array_split(np.arange(len(runs)), 1 + len(runs) // RUNS_AT_ONCE):
+            count, gap = known[:, part].T @ known, scores[:, part].T @ known - known[:, part].T @ scores
+            # The two runs' mean difference is left out, as it is a matter of scaling.
+            total = left[:, part].T @ right - gap**2 / np.maximum(count, 1)
+            between = np.sqrt(np.maximum(total, 0) / np.maximum(count, 1))
+            found[np.ix_(runs[part], runs)] = np.where(count >= FEWEST_ROWS, between, np.inf)
     np.fill_diagonal(found, np.inf)
     return found
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import aslinearoperator, eigsh
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.covariates import BIOLOGICAL_REPLICATE, covariate_columns, is_numeric, letters
@@ -13,6 +14,7 @@ from ionweave.differential.design.build import Design
 
 COVERAGE = 0.7  # the share of the runs in which a feature must be seen
 COMPONENTS = 4
+MANY_RUNS = 500  # from which only the leading ones are worked out
 STRONG = 0.1  # of the variance that the design leaves
 CONFOUNDED = 0.5  # of a tested column's variance
 NOT_CAUSES = ("file", "identifications", "replicate_of", "subject")
@@ -109,11 +111,15 @@ def _unexplained(values: Floats, matrix: Floats) -> tuple[Floats, int]:
 
 def _components(values: Floats, runs: Integers) -> Components | None:
     centred = np.nan_to_num(values[:, runs] - row_means(values[:, runs])[:, None])
-    variances, axes = np.linalg.eigh(centred.T @ centred)
-    if not variances[-1] > 0:
+    if not (total := np.vdot(centred, centred)) > 0:
         return None
     count = min(COMPONENTS, len(runs) - 1)
+    if len(runs) > MANY_RUNS:
+        gram = aslinearoperator(centred.T) @ aslinearoperator(centred)
+        variances, axes = eigsh(gram, count, v0=np.sin(np.arange(len(runs))), tol=1e-6)
+    else:
+        variances, axes = np.linalg.eigh(centred.T @ centred)
     variances, axes = variances[::-1].clip(0), axes[:, ::-1][:, :count]
     places = np.full((values.shape[1], count), np.nan)
     places[runs] = axes * np.sqrt(variances[:count]) * np.where((axes**3).sum(axis=0) < 0, -1, 1)
-    return Components(places, variances[:count] / variances.sum(), len(values))
+    return Components(places, variances[:count] / total, len(values))

@@ -13,7 +13,8 @@ from ionweave.latent.model import Prior, State
 from ionweave.quantify.start import start_state
 from ionweave.quantify.sweep import sweep
 
-CELLS = 150_000  # in the sample, as long as it has between 1,500 and 6,000 ions
+# Cells in the sample, and its fewest and most ions. The second holds from 500 runs.
+SAMPLES = (150_000, 1500, 6000), (750_000, 500, 6000)
 ROUNDS = 80
 IONS_PER_KNOT = 250
 MOST_KNOTS = 12
@@ -39,7 +40,7 @@ def calibrate(
     block = make_block(
         intensity,
         batch,
-        _sample_components(graph, np.clip(CELLS // len(batch), 1500, 6000), rng),
+        _sample_components(graph, _sample_size(len(batch)), rng),
         standard_error,
     )
     calibration = _first_guess(block)
@@ -54,6 +55,10 @@ def calibrate(
         history.append(vars(calibration))
     settled = history[ROUNDS // 2 :]
     return Calibration(**{name: np.mean([step[name] for step in settled], axis=0) for name in settled[0]})
+
+
+def _sample_size(runs: int) -> int:
+    return min(min(max(cells // runs, fewest), most) for cells, fewest, most in SAMPLES)
 
 
 def _sample_components(graph: ProteinGraph, ions: int, rng: Generator) -> ProteinGraph:

@@ -2,6 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +13,27 @@ from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import codes
 from ionweave.data.study import Study
+from ionweave.quantify.peptides import Peptides
 
-CELLS_PER_PACK = 350_000  # some ten seconds of sampling, beside which a job's start is noise
+CELLS_PER_PACK = 350_000  # some seconds of work, beside which a job's start is noise
 MOST_PACKS = 200
+
+
+class Pack(NamedTuple):
+    """Whole components, with their peptides alone."""
+
+    number: int
+    peptides: Peptides
+    batch: Integers
+    graph: ProteinGraph
+
+
+def cut_packs(peptides: Peptides, batch: Integers, graph: ProteinGraph) -> Iterator[Pack]:
+    """`graph` is of the peptides."""
+    for number, part in enumerate(split_graph(graph, len(batch))):
+        rows, row = np.unique(part.edge_ion, return_inverse=True)
+        own = Peptides._make(None if each is None else each[rows] for each in peptides)
+        yield Pack(number, own, batch, replace(part, edge_ion=row, edge_first=None))
 
 
 def modelled_data(study: Study, batch_means: bool) -> tuple[IonTable, Integers]:

@@ -17,8 +17,8 @@ from ionweave.mcmc.streams import stream
 from ionweave.quantify.calibrate import calibrate
 from ionweave.quantify.chain import sample_block
 from ionweave.quantify.families.grouping import group_entries
-from ionweave.quantify.grids.fit import fit_grids, left_to_sample
-from ionweave.quantify.packs import modelled_data, split_graph
+from ionweave.quantify.grids.fit import GridFit, fit_grids, left_to_sample
+from ionweave.quantify.packs import Pack, cut_packs, modelled_data
 from ionweave.quantify.peptides import merge_charges
 from ionweave.quantify.pool import join_blocks, pool_chains
 from ionweave.quantify.references import levelled
@@ -32,7 +32,12 @@ class Prepared(NamedTuple):
     families: Families
     graph: ProteinGraph  # of the rows of the results
     calibration: Calibration
-    packs: Iterator[Block]  # made as they are asked for
+    packs: Iterator[Pack]  # made as they are asked for
+
+
+class FittedPack(NamedTuple):
+    block: Block
+    fit: GridFit
 
 
 def prepare_packs(study: Study, batch_means: bool, seed: int) -> Prepared:
@@ -53,11 +58,14 @@ def prepare_packs(study: Study, batch_means: bool, seed: int) -> Prepared:
     first = np.arange(len(table.ions))
     first[entries.edge_ion] = entries.first_ions()
     graph = replace(graph, edge_first=first[graph.edge_ion])
-    packs = (
-        split_block(peptides, batch, part, calibration, stream(seed, "shared", n))
-        for n, part in enumerate(split_graph(graph.of_peptides(), len(batch)))
+    return Prepared(families, graph, calibration, cut_packs(peptides, batch, graph.of_peptides()))
+
+
+def fit_pack(pack: Pack, calibration: Calibration, seed: int, sampling: str = "auto") -> FittedPack:
+    block = split_block(
+        pack.peptides, pack.batch, pack.graph, calibration, stream(seed, "shared", pack.number)
     )
-    return Prepared(families, graph, calibration, packs)
+    return FittedPack(block, fit_grids(block, calibration, sampling))
 
 
 def quantify_proteins(
@@ -71,13 +79,14 @@ def quantify_proteins(
 
 
 def sample_packs(
-    packs: Iterator[Block], calibration: Calibration, schedule: Schedule, seed: int, sampling: str = "auto"
+    packs: Iterator[Pack], calibration: Calibration, schedule: Schedule, seed: int, sampling: str = "auto"
 ) -> tuple[Abundances, Features]:
     parts = []
     for number, pack in enumerate(packs):
-        rest = left_to_sample(pack, fit := fit_grids(pack, calibration, sampling))
+        block, fit = fit_pack(pack, calibration, seed, sampling)
+        rest = left_to_sample(block, fit)
         chains = (
             [sample_block(rest, calibration, schedule, stream(seed, "proteins", 0, number))] if rest else []
         )
-        parts.append(pool_chains(pack, chains, fit))
+        parts.append(pool_chains(block, chains, fit))
     return join_blocks(parts)
