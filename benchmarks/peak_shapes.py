@@ -46,7 +46,7 @@ from ionweave.storage import load, save
 
 GRID_SCHEDULE = {"warmup": 25, "draws": 25, "thin": 2}
 HEADLINE = "emg-45-25-20"
-STUDIES = range(2, 12)  # seeds
+STUDIES = range(2, 6)  # seeds
 RECIPES = {"example": Recipe(), "faint, no drift": Recipe(level=17.5, drift_sd=0)}
 LARGE = Grid(scans=29, ions=1014, runs=14, area_drifts=False, limit=50.0)
 TIMED = Schedule(0, 40, 2)

@@ -41,12 +41,14 @@ from prediction import (
 from protein_tables import protein_tables
 from quality import planted_faults, swapped_labels, untouched_runs
 from reading import reading
+from real_peaks import real_peaks
 from real_size import real_size
 from real_studies import absent_proteins, dose_response, reference_proteins, whole_cohort
 from replication import replication
 from report import large_report, report_speed
 from responses import changed_clades, misidentified_peptides, proteoforms
 from scores import absolute_amounts, score_speed
+from search import entrapment, searched_ions
 from shared_variation import shared_variation
 from simulations import simulations
 from speed import beside_release, new_question, scaling, speed
@@ -119,6 +121,9 @@ BENCHMARKS = {
         alignment_scaling,
         linking,
         real_size,
+        real_peaks,
+        searched_ions,
+        entrapment,
         peak_grid,
         peak_proteins,
         peak_speed,

@@ -3,7 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +32,16 @@ LIBRARIES = (
 def library_versions(config: Mapping[str, Any]) -> dict[str, str]:
     libraries = (*LIBRARIES, "pyopenms") if config["samples"] and not config["ions"] else LIBRARIES
     return {"ionweave": __version__, "python": platform.python_version()} | {
-        name: version(name) for name in libraries
+        name: _version(name) for name in libraries
     }
+
+
+def _version(name: str) -> str:
+    """A study from a table runs with no mpi4py."""
+    try:
+        return version(name)
+    except PackageNotFoundError:
+        return "absent"
 
 
 def write_provenance(
