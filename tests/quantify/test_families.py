@@ -11,7 +11,7 @@ from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
 from ionweave.normalize.scaling import scale_study
 from ionweave.quantify.families.grouping import group_entries
-from ionweave.quantify.proteins import prepare_packs
+from ionweave.quantify.proteins import fit_pack, prepare_packs
 from ionweave.readers.load import load_study
 from ionweave.simulate.isoforms import add_isoforms
 from ionweave.simulate.peptides import Recipe, simulate_study
@@ -133,8 +133,9 @@ def test_the_best_known_proteins_of_plasma_lead_their_rows_and_keep_their_peptid
     )
     cells = np.where(np.isin(np.arange(len(study.table.ions)), ions.edge_ion), study.table.proteins, "")
     study = scale_study(replace(study, table=replace(study.table, proteins=cells.tolist())), "auto").study
-    _, rows, _, packs = prepare_packs(study, True, 1)
-    counted = np.concatenate([pack.graph.sum_edges(pack.peptides) for pack in packs])
+    _, rows, calibration, packs = prepare_packs(study, True, 1)
+    blocks = (fit_pack(pack, calibration, 1).block for pack in packs)
+    counted = np.concatenate([block.graph.sum_edges(block.peptides) for block in blocks])
     leaders = [name.partition(";")[0] for name in rows.proteins]
     for accession, in_table in zip(known, (47, 39, 30), strict=True):
         assert needed_proteins(rows)[row := leaders.index(accession)] and counted[row] > 0.9 * in_table

@@ -35,7 +35,7 @@ columns:   # but those named after runs; by the kind of run whose test checks th
     dominant_metaproteins.tsv: protein metaprotein share ions discordant_ions intensity_p_value
       intensity_q_value
     drift.tsv: fraction runs qcs ions labelled p_value protein_share in_samples steps curves shapes
-      injection_sd
+      injection_sd from_all_runs from_batch_means from_qcs
     gene_set_controls.tsv: kind control lists score control_score lower upper p_value
     gene_sets.tsv: kind name gene_set log_bayes_factor scaled permuted_upper p_value familywise_p_value
       prior_p_value support list_size set_size overlap genes
@@ -78,6 +78,8 @@ columns:   # but those named after runs; by the kind of run whose test checks th
       transferred decoys missing
     transferred.tsv: ion
     warps.tsv: sample time aligned_time lower upper map_time
+  search:
+    psms.tsv: sample spectrum rt mz charge peptide score q_value peptide_q_value
   align:
     aligned_curves.tsv: time
     alignment.tsv: sample shift half_width match landmarks flag

@@ -6,11 +6,10 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from ionweave.report.tsv import write_tsv
-
 from ionweave import __version__
 from ionweave.mcmc.streams import stream
-from ionweave.report.tables import write_plain_table, write_sheet
+from ionweave.report.tables.proteins import write_plain_table, write_sheet
+from ionweave.report.tables.tsv import write_tsv
 from ionweave.simulate.peptides import Recipe, simulate_study
 
 RECIPE = Recipe(proteins=10, replicates=6, changed_share=0.5, change_sd=2.0)

@@ -2,7 +2,9 @@
 
 import re
 import shutil
+import subprocess
 from dataclasses import replace
+from itertools import takewhile
 
 import anndata
 import arviz
@@ -161,7 +163,7 @@ def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp
         "write_report",
         "write_workbook",
     }  # it loses the gene sets
-    assert run.rules_run() == stage | later
+    assert run.rules_run() == stage | later | {"write_first_report"}
     assert not any((tmp_path / name).exists() for name in ("tree.nwk", "clades.tsv", "gene_sets.tsv"))
     run(*settings, "--set", "metaproteins.enabled=false")
     assert run.rules_run() - {"all"} == {"tabulate_diagnostics", "find_markers", "write_report"}
@@ -173,3 +175,18 @@ def test_its_settings_leave_the_proteins_alone_and_outdated_files_go(cohort, tmp
 def test_a_launcher_that_is_not_there_is_refused(cohort):
     done = cohort[0]("--ranks", "2", "--set", "mpi.launcher=no-such-mpirun", status=2)
     assert 'no program "no-such-mpirun"' in done.stderr
+
+
+def test_the_differences_and_a_first_report_come_before_the_tree(cohort, tmp_path):
+    run = replace(cohort[0], out=tmp_path)
+    with subprocess.Popen(
+        [*run.command("run"), *SHORT, "--cores=1"], stdout=subprocess.PIPE, text=True
+    ) as process:
+        said = list(takewhile(lambda line: "A first report is ready" not in line, process.stdout))
+        page, made = (tmp_path / "report.html").read_text(), {path.name for path in tmp_path.iterdir()}
+        process.terminate()
+    assert any("The differences are ready" in line for line in said)
+    assert "This is a first report" in page and "differential.tsv" in made and "tree.nwk" not in made
+    run(*SHORT)
+    assert "This is a first report" not in (tmp_path / "report.html").read_text()
+    assert "test_differences" not in run.rules_run()

@@ -46,10 +46,7 @@ def files(tmp_path_factory):
 def out(files):
     folder = files[0]
     command = ["run", "--samples", str(folder / "samples.tsv"), "--out", str(folder / "out"), *SHORT]
-    assert (
-        main([*command, "--set=peaks.method=bnmd", "--set=proteins.thin=1", "--set=scores.enabled=false"])
-        == 0
-    )
+    assert main([*command, "--set=peaks.thin=2", "--set=proteins.thin=1", "--set=scores.enabled=false"]) == 0
     return folder / "out"
 
 
@@ -114,7 +111,18 @@ def test_fitted_peaks_give_each_cell_an_error(files, out):
 def test_a_new_transfer_rate_reads_no_file_again_and_outdates_the_proteins(files, out, tmp_path):
     shutil.copytree(out, tmp_path / "out")
     command = ["run", "--samples", str(files[0] / "samples.tsv"), "--out", str(tmp_path / "out"), *SHORT]
-    assert main([*command, "--set=features.transfer_rate=0", "--until", "normalize"]) == 0
+    assert (
+        main(
+            [
+                *command,
+                "--set=features.transfer_rate=0",
+                "--set=peaks.method=integrate",
+                "--until",
+                "normalize",
+            ]
+        )
+        == 0
+    )
     log = (tmp_path / "out" / "logs" / "snakemake.log").read_text()
     assert "Rule: gather_ions" in log and "Rule: scan" not in log and "Rule: sample_warps" not in log
     assert not table(tmp_path / "out" / "raw_runs.tsv")["transferred"].any()

@@ -244,3 +244,11 @@ def test_plain_snakemake_takes_relative_paths_and_another_workflow_goes_on(finis
     assert (small.out / "mine.tsv").read_bytes() == (small.out / "proteins.tsv").read_bytes()
     subprocess.run([*plain, "seed=2"], cwd=elsewhere, check=True)
     assert not (small.out / "proteins.tsv").exists()
+
+
+def test_a_table_needs_neither_mpi_nor_pyopenms(finished, tmp_path, monkeypatch):
+    for name in ("mpi4py", "pyopenms"):
+        (tmp_path / f"{name}.py").write_text("raise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    replace(finished[0], out=tmp_path / "out")(*SHORT)
+    assert (tmp_path / "out" / "report.html").exists()

@@ -6,10 +6,20 @@ import numpy as np
 import pandas as pd
 
 from ionweave.cli import main
+from promises import lost_columns
 from raw_files import DATA, MS1, eluting, needs_data, term, write_spectra
 
 HEK = DATA / "raw" / "hek_slices"
-SHORT = [f"--set={each}" for each in ("alignment.warmup=50", "alignment.draws=50", "alignment.thin=1")]
+SHORT = [
+    f"--set={each}"
+    for each in (
+        "alignment.warmup=50",
+        "alignment.draws=50",
+        "alignment.thin=1",
+        "peaks.thin=1",
+        "peaks.draws=20",
+    )
+]
 
 
 def table(path):
@@ -32,6 +42,7 @@ def test_a_fasta_file_is_all_that_real_runs_need(tmp_path, capsys):
     assert list(spectra["sample"].value_counts(sort=False)) == list(
         table(tmp_path / "raw_runs.tsv")["identifications"]
     )
+    assert lost_columns(tmp_path, "search") == []
     assert "ProSE" in (tmp_path / "report.html").read_text()
 
 

@@ -26,7 +26,8 @@ STAGE_SECONDS = {
 # CPU seconds of a sweep, in the same two parts.
 SWEEP_SECONDS = {"proteins": (0.003, 0.07), "metaproteins": (0.005, 0.12)}
 # What `thin: auto` comes to: the cell sweeps of a draw, and the fewest and most sweeps.
-AUTOMATIC_THIN = {"proteins": (1e5, 1.3, 3), "metaproteins": (4e5, 1.3, 5)}
+AUTOMATIC_THIN = {"proteins": (3e4, 1.3, 3), "metaproteins": (4e5, 1.3, 5)}
+SAMPLED_SHARE = 0.3  # of the cells, where most proteins are fitted on grids
 ION_OVERHEAD = 10  # an ion's own parameters cost as much as this many runs
 JOB_BYTES, CELL_BYTES, FEATURE_BYTES = 350e6, 150, 330
 GZIP_RATIO = 2.5  # of mzML
@@ -51,6 +52,7 @@ def table_cost(ions: int, runs: int, plan: Plan, config: Mapping[str, Any]) -> C
         section = config[stage]
         work, fewest, most = AUTOMATIC_THIN[stage]
         chain = _sweeps(section, min(max(work / cells, fewest), most)) * seconds(SWEEP_SECONDS[stage])
+        chain *= SAMPLED_SHARE if stage == "proteins" and section["sampling"] == "auto" and runs > 12 else 1
         total += section["chains"] * chain
         if stage == "metaproteins" and choose_options(section).profiles != "low_rank":
             # A joint model is sampled whole, with three times the work. Pooling holds their draws twice.

@@ -28,7 +28,7 @@ def closing_words(workspace: Workspace) -> str:
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )
         lines.append(verdict if converged else f"Warning: {verdict}")
-    if workspace.plan.reaches("differential"):
+    if workspace.plan.reaches("differential") and "curves" not in workspace.config:
         quality = load(out / workspace["quality"] / "quality.h5", Quality)
         lines += [f"Warning: {warning}" for warning in quality_warnings(quality, workspace.sheet.runs)]
     if (out / "prediction.tsv").exists() and workspace.plan.reaches("prediction"):

@@ -17,6 +17,7 @@ from ionweave.raw.peaks.sampler.sweep import Part, sweep
 
 SETTLING, WATCHED = 40, 120  # sweeps
 LAG = 6
+SLOW = 0.8  # the quantile of its cells by which an ion is judged
 REPEATS = (1, 3, 9)
 LIKENESS = (0.2, 0.45)  # the autocorrelations at that lag from which an ion gets the next number of repeats
 
@@ -41,7 +42,10 @@ def tuned(problem: Problem, block_cells: int) -> Problem:
             for block, (cells, _) in zip(blocks, spans, strict=True)
         ]
     whole = join_blocks(blocks)
-    effort = np.digitize(np.maximum.reduceat(_autocorrelation(areas), whole.first[:-1]), LIKENESS)
+    alike, count = _autocorrelation(areas), np.diff(whole.first)
+    # Not the slowest cell: among many, one always seems slow by chance.
+    slow = alike[np.lexsort((alike, whole.ion))][whole.first[:-1] + (SLOW * count).astype(np.int64)]
+    effort = np.digitize(slow, LIKENESS)
     groups: list[tuple[float, Integers]] = []
     for level in range(len(REPEATS)):
         parts = split_block(whole, np.flatnonzero(effort == level), block_cells)
