@@ -17,7 +17,7 @@ from factorial import factorial
 from families import isoforms, overlapping_fragments, plasma_families
 from fits import CACHE
 from gene_sets import changed_gene_sets
-from grids import grids
+from grids import grids, kernel_limits
 from hard_cases import hard_cases
 from harness import OUT, SHARED
 from interruption import killed_runs, planning, resumed_chain
@@ -62,6 +62,7 @@ BENCHMARKS = {
         speed,
         beside_release,
         grids,
+        kernel_limits,
         new_question,
         scaling,
         replication,

@@ -11,7 +11,7 @@ rule scale_runs:
         "../../envs/ionweave.yaml"
     threads: ranks(PLAN.drift)
     resources:
-        **on_ranks(memory(800, 20 if PLAN.drift else 8), PLAN.drift),
+        **on_ranks(memory(800, 20 if PLAN.drift else 10), PLAN.drift),
         runtime=minutes(1 if PLAN.drift else 0.1),
     params:
         job=WORK.job("normalize"),

@@ -13,7 +13,7 @@ checkpoint calibrate_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1200, 8),
+        mem_mb=memory(1200, 11),
         runtime=minutes(0.3),
     params:
         job=WORK.job("calibration"),

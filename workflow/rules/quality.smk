@@ -15,7 +15,7 @@ rule judge_runs:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1500, 6),
+        mem_mb=memory(1500 + 25e-6 * len(WORK.sheet.runs) ** 2, 6),
         runtime=minutes(),
     params:
         job=WORK.job("quality"),
