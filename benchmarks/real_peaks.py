@@ -24,7 +24,7 @@ def _compare(name: str) -> dict[str, float]:
     shutil.rmtree(out := OUT / "real_peaks", ignore_errors=True)
     for method in ("integrate", "bnmd"):
         flags = ["--samples", path, "--out", out, "--until=normalize", f"--set=peaks.method={method}"]
-        measure(sys.executable, "-m", "ionweave.cli", "run", *flags)
+        measure(sys.executable, "-m", "ionweave.cli", "run", *map(str, flags))
         spread[method] = _spread(pd.read_csv(out / "ions_raw.tsv", sep="\t")[alike["sample"]].to_numpy())
     fits, checks = (
         load(record(out, "peaks", "fits.h5"), PeakFits),

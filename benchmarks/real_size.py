@@ -65,7 +65,9 @@ def real_size() -> pd.DataFrame:
     for method in ("integrate", "bnmd"):
         shutil.rmtree(out := FOLDER / method, ignore_errors=True)
         files = ["--samples", FOLDER / "samples.tsv", "--out", out, f"--set=peaks.method={method}"]
-        cost = measure(sys.executable, "-m", "ionweave.cli", "run", *files, "--until=normalize", "--cores=2")
+        cost = measure(
+            sys.executable, "-m", "ionweave.cli", "run", *map(str, files), "--until=normalize", "--cores=2"
+        )
         found = []
         for run, name in enumerate(study.sheet.runs):
             features = load(

@@ -32,7 +32,7 @@ def searched_ions() -> pd.DataFrame:
             "-m",
             "ionweave.cli",
             "run",
-            *files,
+            *map(str, files),
             "--until=normalize",
             f"--set=search.engine={engine}",
         )

@@ -81,7 +81,7 @@ def beside_release() -> pd.DataFrame:
         ours = run_ionweave(ions, sheet := ions.with_name("samples.tsv"), out := OUT / "timed", until)
         shutil.rmtree(out)
         files = ["--ions", ions, "--samples", sheet, "--out", out, "--until", until, "--cores", "2"]
-        old = measure(*python, "-m", "ionweave.cli", "run", *files)
+        old = measure(*python, "-m", "ionweave.cli", "run", *map(str, files))
         rows[label] = {"now": ours.seconds, "release": old.seconds, "ratio": ours.seconds / old.seconds}
     return pd.DataFrame(rows).T
 

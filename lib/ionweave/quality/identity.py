@@ -23,7 +23,7 @@ class Pair(NamedTuple):
     ratio: float  # of their distance to the one that it was judged by
 
 
-def distances(values: Floats, fraction: Integers) -> Floats:
+def distances(values: Floats, fraction: Integers) -> np.ndarray:
     """Runs × runs: the root mean square difference in well-seen rows, each in its own SDs.
 
     It is infinite where two runs cannot be compared.

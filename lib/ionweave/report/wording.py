@@ -34,7 +34,7 @@ _WORDS = {
     "peaks": (
         "The peaks' chains",
         "the areas",
-        "Where chains differ, the standard error spans them all. Try longer chains (peaks.thin=10).",
+        "Where chains differ, the standard error spans them all. Try longer chains (peaks.thin=15).",
     ),
     "proteins": (
         "The chains",

@@ -78,9 +78,10 @@ def fit_grids(block: Block, calibration: Calibration, sampling: str = "auto") ->
         "prior_precision": stiffness[fitted],
         "prior_pull": (cells.mean * stiffness[:, None])[fitted],
     }
-    parts = cells.centre + shift, cells.scale, cells.mass, cells.mean + shift, np.sqrt(cells.variance)
-    origin, scale, mass, mean, sd = (each[fitted] for each in parts)
-    return GridFit(fitted, origin, scale, mass, mean, sd, means)
+    origin, mean = ((each + shift)[fitted] for each in (cells.centre, cells.mean))
+    return GridFit(
+        fitted, origin, cells.scale[fitted], cells.mass[fitted], mean, np.sqrt(cells.variance[fitted]), means
+    )
 
 
 def left_to_sample(block: Block, fit: GridFit) -> Block | None:

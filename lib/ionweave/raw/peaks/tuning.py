@@ -27,7 +27,7 @@ def tuned(problem: Problem, block_cells: int) -> Problem:
     rng, (local, common) = stream(0, "peak tuning"), problem.start
     spans, blocks = problem.spans(), problem.blocks
 
-    def run(sweeps: int) -> tuple[Floats, Floats]:
+    def run(sweeps: int) -> tuple[np.ndarray, Floats]:
         parts = [Part(block, local.part(*span), rng) for block, span in zip(blocks, spans, strict=True)]
         areas, total = np.empty((sweeps, len(local.value)), np.float32), np.zeros_like(local.value)
         for number in range(sweeps):
