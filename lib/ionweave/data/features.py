@@ -1,6 +1,6 @@
 """The feature table: the one type that crosses from quantification to the tests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +27,15 @@ class Features:
     influence: NDArray[np.float32]
     influenced: Integers
     # Rows × runs, sorted by `doubted`, their feature: one SD of an error that moves all runs together, from
-    # a peptide that may be another protein's.
+    # a peptide that may be another protein's, a plex's reference, or a protein that stands in for a site's.
     doubt: NDArray[np.float32]
     doubted: Integers
+
+
+def with_doubts(features: Features, doubt: NDArray[np.float32], doubted: Integers) -> Features:
+    """With these rows among its own."""
+    order = np.argsort(doubted := np.append(features.doubted, doubted), kind="stable")
+    return replace(features, doubt=np.vstack([features.doubt, doubt])[order], doubted=doubted[order])
 
 
 def plain_features(names: list[str], value: Floats, error: Floats, seen: NDArray[np.bool_]) -> Features:

@@ -10,7 +10,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ionweave.data.arrays import Integers
-from ionweave.data.features import Features
+from ionweave.data.features import Features, with_doubts
 from ionweave.data.ion_table import row_means
 from ionweave.data.results.differences import Differences, Effects
 from ionweave.data.results.responses import SiteTests
@@ -71,7 +71,5 @@ def _less_proteins(
     shifts[:, :, design.runs] = (
         (directions * np.sqrt(sizes.clip(0))[:, None]).mT @ matrix.T * lacking[filled, None]
     )
-    doubted = np.append(sites.doubted, np.repeat(measured[filled], matrix.shape[1]))
-    order = np.argsort(doubted, kind="stable")
-    doubt = np.vstack([sites.doubt, shifts.reshape(-1, value.shape[1])])[order]
-    return replace(sites, value=value, error=errors, doubt=doubt, doubted=doubted[order])
+    doubt, doubted = shifts.reshape(-1, value.shape[1]), np.repeat(measured[filled], matrix.shape[1])
+    return with_doubts(replace(sites, value=value, error=errors), doubt, doubted)

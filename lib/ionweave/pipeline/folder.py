@@ -12,6 +12,8 @@ from ionweave.pipeline.provenance import write_provenance
 from ionweave.pipeline.workspace import Workspace
 from ionweave.storage import replacing
 
+_PACKED_IN = {"sample_proteins": "calibration", "sample_metaproteins": "metaproteins"}  # by rule: the stage
+
 
 def run_in_folder(workspace: Workspace, snakefile: Path, cores: int, flags: Sequence[str] = ()) -> None:
     out = workspace.out
@@ -57,10 +59,8 @@ def _chains_left(workspace: Workspace, rule: str) -> int:
     def count(stage: str, pattern: str) -> int:
         return len(list(workspace.out.glob(f"{workspace[stage]}/{pattern}")))
 
-    if rule == "sample_proteins":
-        packs = count("calibration", "packs/[0-9]*.h5") - count("proteins", "pooled/[0-9]*.h5")
-        return packs * workspace.config["proteins"]["chains"] - count("proteins", "chains/[0-9]*.h5")
-    if rule == "sample_metaproteins":
-        packs = count("metaproteins", "packs/[0-9]*.h5") - count("metaproteins", "pooled/[0-9]*.h5")
-        return packs * workspace.config["metaproteins"]["chains"] - count("metaproteins", "chains/[0-9]*.h5")
-    return 1
+    if rule not in _PACKED_IN:
+        return 1
+    stage = rule.removeprefix("sample_")
+    packs = count(_PACKED_IN[rule], "packs/[0-9]*.h5") - count(stage, "pooled/[0-9]*.h5")
+    return packs * workspace.config[stage]["chains"] - count(stage, "chains/[0-9]*.h5")

@@ -7,6 +7,7 @@ from typing import Any
 from ionweave.data.names import counted
 from ionweave.data.results.markers import Enrichment, Markers
 from ionweave.data.results.quality import Quality
+from ionweave.pipeline.stages import wanted
 from ionweave.pipeline.workspace import Workspace
 from ionweave.prediction.record import Prediction
 from ionweave.storage import load
@@ -28,7 +29,7 @@ def closing_words(workspace: Workspace) -> str:
             row | {key: float(row[key] or "nan") for key in ("rhat_p99", "share_unconverged")}
         )
         lines.append(verdict if converged else f"Warning: {verdict}")
-    if workspace.plan.reaches("differential") and "curves" not in workspace.config:
+    if any(stage.name == "quality" for stage in wanted(workspace.plan, workspace.stages)):
         quality = load(out / workspace["quality"] / "quality.h5", Quality)
         lines += [f"Warning: {warning}" for warning in quality_warnings(quality, workspace.sheet.runs)]
     if (out / "prediction.tsv").exists() and workspace.plan.reaches("prediction"):

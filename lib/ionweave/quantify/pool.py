@@ -63,18 +63,14 @@ def pool_block(
     return Pooled(abundances, features, Convergence(rhat, ess), moderation.apply(draws))
 
 
-def pool_chains(
-    block: Block, chains: Sequence[Chain], fit: GridFit | None = None
-) -> tuple[Abundances, Features]:
+def pool_chains(block: Block, chains: Sequence[Chain], fit: GridFit) -> tuple[Abundances, Features]:
     return _pool(block, chains, fit)[:2]
 
 
-def _posterior(
-    block: Block, chains: Sequence[Chain], fit: GridFit | None
-) -> tuple[dict[str, Floats], Floats]:
+def _posterior(block: Block, chains: Sequence[Chain], fit: GridFit) -> tuple[dict[str, Floats], Floats]:
     """The averages that `chain.sample_block` keeps; and each cell's mean, SD and bounds."""
-    fitted = fit.fitted if fit else np.zeros(len(block.graph.proteins), np.bool_)
-    parts = [(fitted, fit.means, np.array([fit.mean, fit.sd, *fit.quantiles(_BOUNDS)]))] if fit else []
+    fitted = fit.fitted
+    parts = [(fitted, fit.means, np.array([fit.mean, fit.sd, *fit.quantiles(_BOUNDS)]))]
     if not fitted.all():
         averages = {
             name: np.mean([chain.means[name] for chain in chains], axis=0) for name in chains[0].means
@@ -99,9 +95,7 @@ def _moments(draws: np.ndarray) -> Floats:
     return np.array([mean, sd, ranked[..., rank - 1], ranked[..., -rank]])
 
 
-def _pool(
-    block: Block, chains: Sequence[Chain], fit: GridFit | None
-) -> tuple[Abundances, Features, Moderation]:
+def _pool(block: Block, chains: Sequence[Chain], fit: GridFit) -> tuple[Abundances, Features, Moderation]:
     """The tests weigh each value by its error, so the features are taken before the moderation."""
     means, moments = _posterior(block, chains, fit)
     sampled = _summarise(block, moments, means["membership"])

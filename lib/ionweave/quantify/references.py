@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ionweave.data.arrays import Floats
-from ionweave.data.features import Features
+from ionweave.data.features import Features, with_doubts
 from ionweave.data.ion_table import row_means
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.samples import SampleSheet, indicators
@@ -43,7 +43,6 @@ def levelled(abundances: Abundances, features: Features, sheet: SampleSheet) -> 
     ]
     feature, plex = np.unravel_index(largest, error.shape)
     doubt = error[feature, plex, None].astype(np.float32) * (plex[:, None] == sheet.batches())
-    order = np.argsort(doubted := np.append(features.doubted, feature), kind="stable")
     return (
         replace(
             abundances,
@@ -51,10 +50,5 @@ def levelled(abundances: Abundances, features: Features, sheet: SampleSheet) -> 
             lower=abundances.lower + shift,
             upper=abundances.upper + shift,
         ),
-        replace(
-            features,
-            value=features.value + shift,
-            doubt=np.vstack([features.doubt, doubt])[order],
-            doubted=doubted[order],
-        ),
+        with_doubts(replace(features, value=features.value + shift), doubt, feature),
     )

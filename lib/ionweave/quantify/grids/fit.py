@@ -46,15 +46,12 @@ class GridFit:
 def fit_grids(block: Block, calibration: Calibration, sampling: str = "auto") -> GridFit:
     """`sampling` is the setting. With "full", no protein is fitted."""
     graph, prior, (value, batch, modelled) = block.graph, make_prior(block, calibration), block.ions
-    protein, count, seen = graph.edge_protein, len(graph.proteins), np.isfinite(value)
+    protein, seen = graph.edge_protein, np.isfinite(value)
     known, shown = graph.sum_edges(modelled) > 0, graph.sum_edges(block.shows) > 0
     able = ((known & ~shown).sum(axis=1) <= MOST_EMPTY * known.sum(axis=1)) & (sampling == "auto")
     able &= _freedom(block, seen / prior.cell_variance) >= LEAST_FREEDOM / 2  # the fit will tell better
     cells, ions = _start(block, prior)
-    rows, first = (
-        np.argsort(protein, kind="stable"),
-        np.append(0, np.cumsum(np.bincount(protein, minlength=count))),
-    )
+    rows, first = (np.argsort(protein, kind="stable"), np.append(0, np.cumsum(graph.count_ions())))
     settled, stiffness = fit_proteins(np.flatnonzero(able), first, rows, block.ions, prior, cells, ions)
 
     weight = ions.membership[:, None] * ions.precision

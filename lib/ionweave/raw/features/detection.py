@@ -18,7 +18,7 @@ from ionweave.raw.features.settings import Preset
 from ionweave.raw.features.shapes import measure_shapes
 from ionweave.raw.features.store import block_edges, read_index, read_stretches
 
-SLAB_PEAKS = 250_000  # the joining of isotopes takes a time that is quadratic in this
+SLAB_PEAKS = 250_000  # it bounds the memory
 _MARGIN = 5  # peak widths on either side of a slab's core
 _LEAST_SCANS, _MISSED_SCANS = 3, 2  # in a trace: in all, and in a row
 _PATTERN_MZ = 4.2  # the reach of an isotope pattern

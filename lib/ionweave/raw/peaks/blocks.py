@@ -6,6 +6,7 @@ import numpy as np
 
 from ionweave.data.arrays import Integers
 from ionweave.raw.peaks.sampler.model import Block, Sites, Traces
+from ionweave.raw.peaks.windows import take_ranges
 
 
 def split_block(whole: Block, ions: Integers, block_cells: int) -> list[Integers]:
@@ -20,8 +21,8 @@ def split_block(whole: Block, ions: Integers, block_cells: int) -> list[Integers
 
 def take_ions(whole: Block, ions: Integers) -> tuple[Block, Integers]:
     """A block of these ions, and the cells that it took."""
-    first, cells = _ranges(whole.first, ions)
-    starts, scans = _ranges(whole.traces.first, cells)
+    first, cells = take_ranges(whole.first, ions)
+    starts, scans = take_ranges(whole.traces.first, cells)
     traces = Traces(
         starts, *(each[scans] for each in whole.traces[1:5]), *(each[cells] for each in whole.traces[5:])
     )
@@ -31,13 +32,6 @@ def take_ions(whole: Block, ions: Integers) -> tuple[Block, Integers]:
     )
     by_ion = whole.level[ions], whole.covariates[ions], whole.group[ions]
     return Block(traces, sites, first, ion, whole.run[cells], whole.qc[cells], *by_ion), cells
-
-
-def _ranges(first: Integers, chosen: Integers) -> tuple[Integers, Integers]:
-    """Where each chosen range starts among their members, and those members."""
-    count = np.diff(first)[chosen]
-    starts = np.append(0, np.cumsum(count))
-    return starts, np.repeat(first[chosen] - starts[:-1], count) + np.arange(starts[-1])
 
 
 def join_blocks(blocks: list[Block]) -> Block:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ionweave.data.raw.chromatograms import Areas, Chromatograms, PresentCells
-from ionweave.mcmc.driver import Chain, Schedule
+from ionweave.mcmc.driver import Chain, Schedule, plan_schedule
 from ionweave.mcmc.streams import stream
 from ionweave.raw.peaks.injections import Injections
 from ionweave.raw.peaks.misfit import variance_factors
@@ -35,10 +35,10 @@ class Prepared:
 def choose_schedule(section: Mapping[str, Any], cells: PresentCells) -> Schedule:
     """From the config's `peaks` section."""
     count = max(int(np.isfinite(cells.log2_area).sum()), 1)
-    thin = min(max(_SMALL_STUDY // count, SCHEDULE.thin), _MOST_THIN)
-    return Schedule(
-        section["warmup"], section["draws"], thin if section["thin"] == "auto" else section["thin"]
-    )
+    thin = plan_schedule(
+        0, section["draws"], section["thin"], _SMALL_STUDY // count, SCHEDULE.thin, _MOST_THIN
+    ).thin
+    return Schedule(section["warmup"], section["draws"], thin)  # this chain's warm-up counts draws
 
 
 def unfitted_areas(cells: PresentCells) -> Areas:

@@ -41,10 +41,15 @@ class Windows(NamedTuple):
     neighbour: Floats
 
     def take(self, cells: Integers) -> "Windows":
-        count = self.scans[cells]
-        start = (np.cumsum(self.scans) - self.scans)[cells]
-        rows = np.repeat(start - (np.cumsum(count) - count), count) + np.arange(count.sum())
+        rows = take_ranges(np.append(0, np.cumsum(self.scans)), cells)[1]
         return Windows(*(each[cells] for each in self[:6]), *(each[rows] for each in self[6:]))  # type: ignore[arg-type]
+
+
+def take_ranges(first: Integers, chosen: Integers) -> tuple[Integers, Integers]:
+    """Where each chosen range starts among their members, and those members."""
+    count = np.diff(first)[chosen]
+    starts = np.append(0, np.cumsum(count))
+    return starts, np.repeat(first[chosen] - starts[:-1], count) + np.arange(starts[-1])
 
 
 def join_windows(parts: list[Windows]) -> Windows:

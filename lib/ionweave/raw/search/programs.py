@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,9 @@ def read_pin(path: Path, score: str, fixed: Sequence[Modification] = ()) -> list
     with open(path, newline="", encoding="utf-8") as file:
         rows = csv.reader(file, delimiter="\t")
         names = next(rows, [])
+        used = [score, *(name for name in takewhile("Peptide".__ne__, names) if name not in _NO_FEATURES)]
+        flags = [re.fullmatch(r"(?:Charge|z=)(\d+|other)", name) for name in names]
         for row in (dict(zip(names, cells, strict=False)) for cells in rows):
-            used = [score, *(name for name in names[: names.index("Peptide")] if name not in _NO_FEATURES)]
-            flags = (re.fullmatch(r"(?:Charge|z=)(\d+|other)", name) for name in names)
             charges = [flag[1] for flag in flags if flag and float(row[flag[0]])]
             charge = int(float(row["z=other"]) if charges == ["other"] else charges[0])
             features = {name: float(row[name]) for name in used}

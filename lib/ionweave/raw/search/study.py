@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.data.arrays import Booleans, Floats
-from ionweave.data.raw.competition import competition_q_values
+from ionweave.data.raw.competition import competition_q_values, counted_q_values
 from ionweave.data.raw.scans import ScannedRun
 from ionweave.raw.identifications.hits import Hit, Scores
 from ionweave.raw.identifications.mapping import identify_features
@@ -38,11 +38,9 @@ def study_rates(runs: Iterable[Matches]) -> Rates:
         np.add.at(counts, (matches.decoy.astype(int), _level(matches.score)), 1)
         for key, score in zip(_keys(matches), matches.score.tolist(), strict=True):
             best[key] = max(score, best.get(key, -np.inf))
-    targets, decoys = counts.cumsum(axis=1)
-    rate = np.minimum((decoys + 1) / np.maximum(targets, 1), 1)
     decoy = np.array([key.startswith("-") for key in best], np.bool_)
     q_values = competition_q_values(-np.array(list(best.values())), decoy)
-    return Rates(np.minimum.accumulate(rate[::-1])[::-1], dict(zip(best, q_values.tolist(), strict=True)))
+    return Rates(counted_q_values(counts[0], counts[1]), dict(zip(best, q_values.tolist(), strict=True)))
 
 
 def accepted(matches: Matches, rates: Rates, cut: float) -> Booleans:

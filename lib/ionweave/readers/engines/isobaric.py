@@ -1,7 +1,7 @@
 """The engines' tables of TMT and iTRAQ. A row is a spectrum or a peptide, with its reporters."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ionweave.data.channels import REPORTER, reporters
@@ -66,14 +66,17 @@ def _of_msstats(table: Head) -> RunColumns:
     return _channels(table, {} if column is None else {column: ""})
 
 
-def _plexed(layout: Format, name: str, wanted: str, **columns: tuple[str, ...]) -> Format:
+def _plexed(
+    layout: Format, find_runs: Callable[[Head], RunColumns], wanted: str, **columns: tuple[str, ...]
+) -> Format:
     kept = {field: names for field, names in layout.columns.items() if field not in ("intensity", "alias")}
     return replace(
         layout,
-        name=f"{name}, with reporters",
+        name=f"{layout.name}, with reporters",
         columns=kept | columns,
         required=tuple(field for field in layout.required if field != "intensity"),
         runs_wanted=wanted,
+        find_runs=find_runs,
         plexed=True,
         channels="",
         adapt=None,
@@ -82,35 +85,23 @@ def _plexed(layout: Format, name: str, wanted: str, **columns: tuple[str, ...]) 
 
 
 FORMATS = (
-    replace(
-        _plexed(
-            proteome_discoverer.PSMS,
-            proteome_discoverer.PSMS.name,
-            '"Abundance: 126"',
-            plex=("File ID",),
-            interference=("Isolation Interference [%]", "Isolation Interference in Percent"),
-            signal_to_noise=("Average Reporter S/N", "Average Reporter SN"),
-        ),
-        find_runs=_of_psms,
+    _plexed(
+        proteome_discoverer.PSMS,
+        _of_psms,
+        '"Abundance: 126"',
+        plex=("File ID",),
+        interference=("Isolation Interference [%]", "Isolation Interference in Percent"),
+        signal_to_noise=("Average Reporter S/N", "Average Reporter SN"),
     ),
-    replace(
-        _plexed(proteome_discoverer.GROUPS, proteome_discoverer.GROUPS.name, '"Abundance: F1: 126"'),
-        find_runs=_of_groups,
+    _plexed(proteome_discoverer.GROUPS, _of_groups, '"Abundance: F1: 126"'),
+    _plexed(
+        maxquant_evidence.FORMAT,
+        _of_evidence,
+        '"Reporter intensity 1"',
+        plex=("Experiment",),
+        purity=("PIF",),
     ),
-    replace(
-        _plexed(
-            maxquant_evidence.FORMAT,
-            maxquant_evidence.FORMAT.name,
-            '"Reporter intensity 1"',
-            plex=("Experiment",),
-            purity=("PIF",),
-        ),
-        find_runs=_of_evidence,
-    ),
-    replace(
-        _plexed(maxquant_peptides.FORMAT, maxquant_peptides.FORMAT.name, '"Reporter intensity 1"'),
-        find_runs=of_peptides,
-    ),
+    _plexed(maxquant_peptides.FORMAT, of_peptides, '"Reporter intensity 1"'),
     Format(
         "FragPipe psm.tsv, with reporters",
         fragpipe.COLUMNS

@@ -30,7 +30,7 @@ def with_modification(layout: Format, head: Head, name: str | None) -> Format:
     """A table of peptides as one of the sites of this modification."""
     if not name or layout.has(head, "site"):
         return layout
-    word, mass = re.escape(name), re.escape(MASSES.get(name.casefold(), name))
+    word, mass = _patterns(name)
     scored = matching(head, rf"({word}(?!RS).*probabilities|[A-Za-z]+\W{mass}\d*)")
     if not (columns := tuple(scored.values()) or layout.columns.get("modifications", ())) or not holds(
         head, *columns
@@ -76,8 +76,13 @@ def read_sites(table: TextTable, layout: Format, options: Mapping[str, Any]) -> 
     return found
 
 
+def _patterns(name: str) -> tuple[str, str]:
+    """Of the modification's name, and of its mass."""
+    return re.escape(name), re.escape(MASSES.get(name.casefold(), name))
+
+
 def _in_peptide(cell: str, best: str, name: str) -> Sites | None:
-    word, mass = re.escape(name), re.escape(MASSES.get(name.casefold(), name))
+    word, mass = _patterns(name)
     if re.fullmatch(rf"(?:{_SCORED.pattern})+", cell):  # the probabilities add up to the number of sites
         scored = [(float(p or 0), a, at) for at, (a, p) in enumerate(_SCORED.findall(cell), 1)]
         sites = sorted(scored, key=lambda each: -each[0])[: round(sum(p for p, _, _ in scored))]
