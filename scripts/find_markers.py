@@ -13,7 +13,6 @@ from ionweave.data.results.markers import Discordance
 from ionweave.markers.stage import Rivals, find_markers
 from ionweave.mcmc.draws import blocks, open_draws
 from ionweave.mcmc.streams import stream
-from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.protein_table import draw_gaps
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     given, out, params = job.input, job.output, job.params
     study, graph = (
-        job.with_sheet(load(job.input.scaled, ScaledStudy).study),
+        job.study(),
         razor_graph(load(given.graph, ProteinGraph)),
     )
     table, batch = modelled_data(study, job.config["proteins"]["batch_means"])

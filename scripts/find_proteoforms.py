@@ -9,7 +9,6 @@ from ionweave.data.results.annotation import annotate
 from ionweave.differential.design.build import configured_design
 from ionweave.differential.proteoforms import find_proteoforms
 from ionweave.latent.block import Calibration
-from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.packs import modelled_data
 from ionweave.quantify.splits import find_splits
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     config, graph = job.config, load(job.input.graph, ProteinGraph)
     study, (design, _) = (
-        job.with_sheet(load(job.input.scaled, ScaledStudy).study),
+        job.study(),
         configured_design(job.sheet, config),
     )
     assert design is not None, "the rule is asked for only where something can be tested"

@@ -1,5 +1,6 @@
 """Look for mislabelled, repeated, weak and noisy runs, and for what the sheet's columns explain."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,26 +18,25 @@ from ionweave.quality.stage import judge_runs
 from ionweave.quality.structure import taken_out
 from ionweave.report.tables.quality import quality_columns
 from ionweave.report.tables.tsv import write_tsv
-from ionweave.storage import load, save
+from ionweave.storage import load, load_mapped, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
     given, config, sheet = job.input, job.config, job.sheet
-    scaled, features = load(given.scaled, ScaledStudy), load(given.features, Features)
+    scaled, features = load_mapped(given.scaled, ScaledStudy), load_mapped(given.features, Features)
     study = job.with_sheet(scaled.study)
     corrected = study.without_blanks().intensity
-    before = (
-        load(given.uncorrected[0], Study).table.intensity - scaled.offsets if given.uncorrected else corrected
-    )
+    before = load_mapped(given.uncorrected[0], Study).table.intensity if given.uncorrected else corrected
+    offsets = scaled.offsets * bool(given.uncorrected)
     batch = sheet.batches() if config["proteins"]["batch_means"] else np.zeros(len(sheet.runs), int)
     quality = judge_runs(
         study,
         features,
         configured_design(sheet, config)[0],
         load(given.calibration[0], Calibration).run_variance if given.calibration else None,
-        taken_out(before, corrected, batch, load(given.graph, ProteinGraph)),
+        partial(taken_out, before, corrected, offsets, batch, load(given.graph, ProteinGraph)),
         drift_corrected=bool(given.uncorrected),
     )
     if given.differences:

@@ -9,13 +9,13 @@ from ionweave.pipeline.execution.mpi import call_on_ranks
 from ionweave.pipeline.job import Job
 from ionweave.report.tables.drift import write_drift, write_measures
 from ionweave.report.tables.proteins import write_ions
-from ionweave.storage import load, save
+from ionweave.storage import load_mapped, save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    study = job.with_sheet(load(job.input.study, Study))
+    study = job.with_sheet(load_mapped(job.input.study, Study))
     task = partial(normalize, study, **job.config["normalization"], **job.config["proteins"])
     mpi = job.given["mpi"] | ({} if job.makes("drift") else {"ranks": 1})
     scaled, done = call_on_ranks(mpi, task, job.checkpoint("ranks"), snakemake.resources.get("mpi"))

@@ -13,17 +13,18 @@ from ionweave.report.tables.proteins import DECIMALS
 from ionweave.report.tables.quality import quality_columns
 from ionweave.report.tables.responses import set_test_columns
 from ionweave.report.tables.tsv import Columns
-from ionweave.report.tables.workbook import write_workbook
-from ionweave.storage import load
+from ionweave.report.tables.workbook import MOST_CELLS, write_workbook
+from ionweave.storage import load, load_mapped
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
     given = job.input
-    abundances, annotation = load(given.abundances, Abundances), load(given.annotation, Annotation)
+    abundances, annotation = load_mapped(given.abundances, Abundances), load(given.annotation, Annotation)
     gene, description = annotation.columns(names := abundances.proteins)
-    runs = zip(job.sheet.runs, abundances.matrix().round(DECIMALS).T, strict=True)
+    fitting = abundances.select(slice(MOST_CELLS // len(job.sheet.runs)))
+    runs = zip(job.sheet.runs, fitting.matrix().round(DECIMALS).T, strict=True)
     tables: dict[str, Columns] = {
         "Abundances": [gene, ("protein", names), description, *runs],
         "Runs": quality_columns(load(given.quality, Quality), job.sheet),

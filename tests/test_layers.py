@@ -6,6 +6,7 @@ from pathlib import Path
 import ionweave
 
 LAYERS = [
+    {"chunks"},
     {"project", "data"},
     {"storage"},
     {"kernels"},

@@ -21,11 +21,13 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 import h5py
 import numpy as np
 
+from ionweave.chunks import HELD_BYTES, in_chunks, mapped
 from ionweave.data.errors import InputError
 
 T = TypeVar("T")
 
 _REMEDY = "Delete it and run again."
+_ALIGNED = {"alignment_threshold": 4096, "alignment_interval": 64}  # so that a mapped array is
 _SCALARS = (str, int, float, NoneType, np.generic)
 
 
@@ -71,7 +73,7 @@ def create_versioned(path: str | Path, kind: str, version: int) -> Iterator[h5py
     # From 1.8 on, HDF5's layout has checksums on its own metadata.
     with (
         replacing(path) as temporary,
-        h5py.File(temporary, "w", libver=("v108", "v110"), locking=False) as file,
+        h5py.File(temporary, "w", libver=("v108", "v110"), locking=False, **_ALIGNED) as file,
     ):
         file.attrs["kind"] = np.bytes_(kind.encode())
         file.attrs["format_version"] = version
@@ -123,20 +125,32 @@ def save(path: str | Path, value: object, *, version: int = 1) -> None:
 
 
 def load_fields(kind: type[T], paths: Mapping[str, str | Sequence[str]]) -> T:
-    """A record whose fields are in files of their own. A field that has no file is None."""
+    """A record whose fields are mapped from files of their own. A field that has no file is None."""
     fields = {}
     for name, hint in get_type_hints(kind).items():
         files = [paths[name]] if isinstance(paths.get(name), str) else paths.get(name, [])
-        records = [load(str(path), (get_args(hint) or [hint])[0]) for path in files]
+        records = [load_mapped(str(path), (get_args(hint) or [hint])[0]) for path in files]
         fields[name] = records if get_origin(hint) is list else next(iter(records), None)
     return kind(**fields)
 
 
-def load(path: str | Path, kind: type[T], *, version: int = 1, oldest: int | None = None) -> T:
+def load_mapped(path: str | Path, kind: type[T]) -> T:
+    """A record whose large arrays stay in the file, as `chunks` has it. They cannot be written to."""
+    return load(path, kind, held_bytes=HELD_BYTES)
+
+
+def load(
+    path: str | Path,
+    kind: type[T],
+    *,
+    version: int = 1,
+    oldest: int | None = None,
+    held_bytes: float = np.inf,
+) -> T:
     """Rebuild a saved record from the type hints of `kind`."""
     with open_versioned(path, kind.__name__, version, oldest) as file:
         try:
-            return _read_fields(file, kind)
+            return _read_fields(file, kind, held_bytes)
         except (KeyError, OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{path}: damaged or out of date ({error}). {_REMEDY}") from error
 
@@ -197,40 +211,58 @@ def _write(parent: h5py.Group, name: str, value: object) -> None:
 
 
 def _write_array(parent: h5py.Group, name: str, array: np.ndarray) -> None:
-    array = np.asarray(array, order="C")
-    parent.create_dataset(name, data=array).attrs["crc32"] = zlib.crc32(array.data)
+    if array.nbytes <= HELD_BYTES:
+        dataset = parent.create_dataset(name, data=np.asarray(array, order="C"))
+    else:
+        dataset = parent.create_dataset(name, array.shape, array.dtype)
+        for rows in in_chunks(array):
+            dataset[rows] = array[rows]
+    dataset.attrs["crc32"] = _crc(array)
 
 
-def _read_array(dataset: h5py.Dataset) -> np.ndarray:
-    array = dataset[...]
-    if zlib.crc32(array.data) != dataset.attrs["crc32"]:
+def _read_array(dataset: h5py.Dataset, held_bytes: float = np.inf) -> np.ndarray:
+    if dataset.nbytes <= held_bytes:
+        array = dataset[...]
+    else:
+        with open(dataset.file.filename, "rb") as file:
+            array = mapped(file, dataset.shape, dataset.dtype, dataset.id.get_offset())
+    if _crc(array) != dataset.attrs["crc32"]:
         raise ValueError(f"wrong checksum in {dataset.name}")
     return array
 
 
-def _read_fields(group: h5py.Group, kind: type[T]) -> T:
+def _crc(array: np.ndarray) -> int:
+    crc, array = 0, np.atleast_1d(array)
+    for rows in in_chunks(array):
+        crc = zlib.crc32(np.ascontiguousarray(array[rows]).data, crc)
+    return crc
+
+
+def _read_fields(group: h5py.Group, kind: type[T], held_bytes: float) -> T:
     hints = get_type_hints(kind)
     # A field whose default is None can be added to a record without outdating its files.
     names = [name for name in _field_names(kind) if name in group or getattr(kind, name, ...) is not None]
-    return kind(**{name: _read(group[name], hints.get(name, Any)) for name in names})
+    return kind(**{name: _read(group[name], hints.get(name, Any), held_bytes) for name in names})
 
 
-def _read(node: h5py.Group | h5py.Dataset, hint: Any) -> Any:
+def _read(node: h5py.Group | h5py.Dataset, hint: Any, held_bytes: float) -> Any:
     hint = _without_none(hint)
     match node.attrs["form"]:
         case b"array":
-            return _read_array(node)
+            return _read_array(node, held_bytes)
         case b"json":
             return _restore_tuples(json.loads(_read_array(node).tobytes()), hint)
         case b"record":
             if not _is_record(hint):
                 raise TypeError(f"{node.name}: its type hint must name one record type, not {hint}")
-            return _read_fields(node, hint)
+            return _read_fields(node, hint, held_bytes)
         case b"dict":
-            values = [_read(item, _item_hint(hint, 0)) for item in _members(node["values"])]
-            return dict(zip(_read(node["keys"], Any), values, strict=True))
+            values = [_read(item, _item_hint(hint, 0), held_bytes) for item in _members(node["values"])]
+            return dict(zip(_read(node["keys"], Any, held_bytes), values, strict=True))
         case b"list":
-            items = [_read(item, _item_hint(hint, index)) for index, item in enumerate(_members(node))]
+            items = [
+                _read(item, _item_hint(hint, index), held_bytes) for index, item in enumerate(_members(node))
+            ]
             return tuple(items) if _is_tuple(hint) else items
     raise ValueError(f"unknown form of {node.name}")
 

@@ -3,16 +3,15 @@
 import json
 from typing import TYPE_CHECKING
 
-from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.proteins import prepare_packs
-from ionweave.storage import load, save
+from ionweave.storage import save
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    study, out = job.with_sheet(load(job.input.scaled, ScaledStudy).study), job.output
+    study, out = job.study(), job.output
     out.annotated.write_text(json.dumps(any(study.table.proteins)))
     families, graph, calibration, packs = prepare_packs(
         study, job.config["proteins"]["batch_means"], job.config["seed"]

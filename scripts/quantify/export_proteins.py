@@ -13,13 +13,13 @@ from ionweave.quantify.samples import sample_matrix
 from ionweave.report.tables.h5ad import write_h5ad
 from ionweave.report.tables.msstats import write_msstats
 from ionweave.report.tables.proteins import write_matrix
-from ionweave.storage import load
+from ionweave.storage import load, load_mapped
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    graph, abundances = load(job.input.graph, ProteinGraph), load(job.input.abundances, Abundances)
+    graph, abundances = load(job.input.graph, ProteinGraph), load_mapped(job.input.abundances, Abundances)
     rhat = (
         load(job.input.worst[0], Convergence).rhat
         if job.input.worst

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from ionweave.data.families import Families
 from ionweave.data.graph import build_graph
-from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.job import Job
 from ionweave.quantify.scores.packs import fit_pack, split_pack, whole_pack
 from ionweave.storage import load, save
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    table = job.with_sheet(load(job.input.scaled, ScaledStudy).study).without_blanks()
+    table = job.study().without_blanks()
     if job.config["scores"]["form"] == "sum":  # the poster scores every entry of the database
         table = load(job.input.families, Families).by_entry(table)
     graph = build_graph(table)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import in_chunks, joined, take
 from ionweave.data.arrays import Floats, Integers
 
 
@@ -35,7 +36,11 @@ class Features:
 def with_doubts(features: Features, doubt: NDArray[np.float32], doubted: Integers) -> Features:
     """With these rows among its own."""
     order = np.argsort(doubted := np.append(features.doubted, doubted), kind="stable")
-    return replace(features, doubt=np.vstack([features.doubt, doubt])[order], doubted=doubted[order])
+    return replace(
+        features,
+        doubt=take(joined(each[rows] for each in (features.doubt, doubt) for rows in in_chunks(each)), order),
+        doubted=doubted[order],
+    )
 
 
 def plain_features(names: list[str], value: Floats, error: Floats, seen: NDArray[np.bool_]) -> Features:

@@ -1,14 +1,20 @@
 """Which ions belong to which proteins: groups, connected components and parsimony."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.data.ion_table import IonTable
+from ionweave.chunks import (
+    CELLS,
+    passed,
+)
+from ionweave.data.ion_table import IonTable, seen_by_row
 
 
 @dataclass(frozen=True)
@@ -45,9 +51,19 @@ class ProteinGraph:
 
     def sum_edges(self, values: NDArray) -> NDArray[np.float64]:
         """Add rows of `values`, one per edge, into one row per protein."""
-        total = np.zeros((len(self.proteins), *values.shape[1:]))
-        np.add.at(total, self.edge_protein, values.astype(float, copy=False))
-        return total
+        shape, width = (len(self.proteins), *values.shape[1:]), math.prod(values.shape[1:])
+        cell = (self.edge_protein[:, None] * width + np.arange(width)).ravel()
+        return np.bincount(cell, values.ravel(), math.prod(shape)).astype(float, copy=False).reshape(shape)
+
+    def parts(self, runs: int) -> Iterator[tuple[slice, "ProteinGraph"]]:
+        """Consecutive proteins and their graph, about a chunk of cells at a time. Components may be cut."""
+        size = np.maximum(self.count_ions(), 1) * runs
+        starts = np.flatnonzero(np.diff((np.cumsum(size) - size) // CELLS, prepend=-1)).tolist()
+        for start, stop in pairwise([*starts, len(size)]):
+            keep = np.zeros(len(size), dtype=bool)
+            keep[start:stop] = True
+            yield slice(start, stop), self.select(keep)
+            passed(int(size[start:stop].sum()))
 
     def ions_by_protein(self) -> list[NDArray[np.int64]]:
         by_protein = np.argsort(self.edge_protein, kind="stable")
@@ -66,7 +82,7 @@ class ProteinGraph:
         return np.bincount(self.component[self.edge_protein[first_edge]])
 
     def select(self, keep: NDArray[np.bool_]) -> "ProteinGraph":
-        """The graph of the proteins in `keep`, which must hold whole components."""
+        """The graph of the proteins in `keep`. Their ions keep only their edges to these."""
         edges = keep[self.edge_protein]
         return ProteinGraph(
             proteins=[self.proteins[k] for k in np.flatnonzero(keep)],
@@ -85,7 +101,7 @@ def build_graph(table: IonTable) -> ProteinGraph:
     ions_of: dict[str, list[int]] = defaultdict(list)
     annotated = any(table.proteins)
     first, known = np.arange(len(table.ions)), dict[tuple[str, str], int]()
-    for ion in np.flatnonzero(np.isfinite(table.intensity).any(axis=1)).tolist():
+    for ion in np.flatnonzero(seen_by_row(table.intensity)).tolist():
         if annotated and table.peptides[ion]:
             first[ion] = known.setdefault((table.peptides[ion], table.proteins[ion]), ion)
         for accession in _accessions(table.proteins[ion]) if annotated else [table.ions[ion]]:

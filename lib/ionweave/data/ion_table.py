@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import ALL, CELLS, Places, by_rows, summed, take
+
 
 @dataclass(frozen=True)
 class IonTable:
@@ -27,7 +29,11 @@ class IonTable:
 
 def select_ions(table: IonTable, rows: NDArray[np.int64]) -> IonTable:
     selected: dict[str, Any] = {
-        name: [each[row] for row in rows] if isinstance(each, list) else each[rows]
+        name: [each[row] for row in rows]
+        if isinstance(each, list)
+        else take(each, rows)
+        if each.ndim > 1
+        else each[rows]
         for name, each in vars(table).items()
         if name != "runs" and each is not None
     }
@@ -36,5 +42,19 @@ def select_ions(table: IonTable, rows: NDArray[np.int64]) -> IonTable:
 
 def row_means(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The mean of each row's observed cells; NaN, with no warning, for a row that has none."""
-    count = np.isfinite(values).sum(axis=1)
-    return np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)
+
+    def means(chunk: NDArray[np.float64]) -> NDArray[np.float64]:
+        count = np.isfinite(chunk).sum(axis=1)
+        return np.nansum(chunk, axis=1) / np.where(count > 0, count, np.nan)
+
+    return means(values) if values.size <= CELLS else by_rows(means, values)
+
+
+def seen_by_row(values: NDArray[np.float64], runs: Places = ALL) -> NDArray[np.int64]:
+    """In how many of these runs each row has a value."""
+    return by_rows(lambda chunk: np.isfinite(chunk)[:, runs].sum(axis=1), values)
+
+
+def seen_by_run(values: NDArray[np.float64]) -> NDArray[np.int64]:
+    """How many values each run has."""
+    return summed(lambda chunk: np.isfinite(chunk).sum(axis=0), values)

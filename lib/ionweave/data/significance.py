@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from ionweave.data.arrays import Floats
+from ionweave.chunks import (
+    by_rows,
+    in_chunks,
+)
+from ionweave.data.arrays import Floats, Integers
+
+_SPARE_BITS = 38  # of the 52 in a p-value's fraction
 
 
 def centred_ranks(values: np.ndarray) -> Floats:
@@ -22,3 +28,21 @@ def q_values(p_value: Floats) -> Floats:
     found[order] = np.minimum.accumulate(given[order] * len(given) / np.arange(len(given), 0, -1))
     q_value[tested] = found
     return q_value
+
+
+def q_values_in_chunks(p_value: Floats) -> Floats:
+    """The same for a table that is too large to sort. Its p-values are rounded up to 14 bits, and counted."""
+
+    def steps(given: Floats) -> Integers:
+        return -(-np.abs(given.clip(0, 1)).view(np.int64) >> _SPARE_BITS)
+
+    count = np.zeros(steps(np.ones(1))[0] + 1, np.int64)
+    for chunk in (p_value[rows] for rows in in_chunks(p_value)):
+        np.add.at(count, steps(chunk[np.isfinite(chunk)]), 1)
+    taken = np.flatnonzero(count)
+    ratios = (taken << _SPARE_BITS).view(float) * count[taken].sum() / np.cumsum(count[taken])
+    of_step = np.zeros(len(count))
+    of_step[taken] = np.minimum.accumulate(ratios[::-1])[::-1]
+    return by_rows(
+        lambda each: np.where(np.isfinite(each), of_step[steps(np.nan_to_num(each))], np.nan), p_value
+    )

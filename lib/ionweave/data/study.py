@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ionweave.chunks import by_rows
 from ionweave.data.ion_table import IonTable
 from ionweave.data.samples import SampleSheet
 
@@ -35,4 +36,7 @@ class Study:
 
     def without_blanks(self) -> IonTable:
         """The table with its blank runs emptied."""
-        return replace(self.table, intensity=np.where(self.sheet.blanks(), np.nan, self.table.intensity))
+        if not (blanks := self.sheet.blanks()).any():
+            return self.table
+        emptied = by_rows(lambda chunk: np.where(blanks, np.nan, chunk), self.table.intensity)
+        return replace(self.table, intensity=emptied)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
+from ionweave.chunks import passed
 from ionweave.data.arrays import Floats, Integers
 from ionweave.differential.test import Test
 
@@ -66,4 +67,5 @@ def measure_disagreement(
         found[0, rows] = np.add.reduceat(moved[:, :, None] * moved[:, None], first)
         for place, variance in ((1, np.add.reduceat(each**2, first)), (2, error_variance[rows])):
             found[place, rows] = (leverage * variance[:, None]) @ leverage.mT
+        passed(each.size)
     return Disagreement(count, found[0], found[1], found[2], len(matrix))

@@ -11,10 +11,15 @@ and only the posterior mean of its chance part is taken out. The doubt about tha
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import eigh
 
+from ionweave.chunks import (
+    by_rows,
+)
 from ionweave.data.arrays import Floats
 from ionweave.differential.fit import Fit
 from ionweave.differential.test import UNKNOWN_VARIANCE
+from ionweave.latent.resemblance import directions
 
 DF_PER_FACTOR = 7
 MOST_FACTORS = 20
@@ -35,13 +40,20 @@ def find_factors(residuals: Floats, matrix: Floats, run_variance: Floats, sample
         return np.empty((len(matrix), 0))
     scaled = matrix / np.sqrt(run_variance)[:, None]
     residuals = residuals - residuals @ scaled @ np.linalg.pinv(scaled)
-    _, sizes, runs = np.linalg.svd(residuals, full_matrices=False)
-    variance = sizes[:most] ** 2
-    noise = ((sizes**2).sum() - np.cumsum(variance)) / (df - 1 - np.arange(most))
+    variance, runs = _leading_components(residuals, most)
+    noise = (np.vdot(residuals, residuals) - np.cumsum(variance)) / (df - 1 - np.arange(most))
     edge = (1 + (np.sqrt(df) + 1) / np.sqrt(len(residuals))) ** 2  # the 1 allows for its scatter
     count = int(np.cumprod(variance > noise * edge).sum())
     strength = variance[:count] - noise[count - 1]
     return (runs[:count] * np.sqrt(run_variance)).T * np.sqrt(df * strength / strength.sum())
+
+
+def _leading_components(rows: Floats, count: int) -> tuple[Floats, Floats]:
+    """Squared singular values, and the right vectors. The smaller Gram matrix gives them far sooner."""
+    tall = len(rows) >= rows.shape[1]
+    gram = rows.T @ rows if tall else rows @ rows.T
+    squares, vectors = eigh(gram, subset_by_index=(len(gram) - count, len(gram) - 1))
+    return squares[::-1], (vectors.T if tall else directions(vectors.T @ rows))[::-1]
 
 
 def adjust_for_factors(
@@ -81,9 +93,10 @@ def adjust_for_factors(
 
 def _unit_covariance(fit: Fit, well_seen: NDArray[np.bool_]) -> Floats:
     """Of the coefficients of a feature with variance 1 and no gaps, as the best-measured ones show it."""
-    evenness = (fit.weights * fit.variances.sum(axis=1, keepdims=True)).mean(axis=1) * well_seen
+    weight = by_rows(lambda chunk: chunk.mean(axis=1), fit.weights)
+    evenness = weight * fit.variances.sum(axis=1) * well_seen
     best = np.argsort(-evenness)[: FEWEST_FEATURES // 2]
-    return (fit.covariance[best] * fit.weights[best].mean(axis=1)[:, None, None]).mean(axis=0)
+    return (fit.covariance[best] * weight[best, None, None]).mean(axis=0)
 
 
 def _robust_slopes(effect: Floats, loadings: Floats, variance: Floats) -> Floats:

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.chunks import by_rows, joined, slices, summed
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.samples import indicators
 from ionweave.differential.moderate import Spread, moderate
@@ -73,32 +74,35 @@ def fit_features(
 
     The loadings on any `factors` follow the `asked` columns in the result.
     """
-    effects, known = _arrange(groups, factors, len(matrix)), np.isfinite(extra)
-    value = np.where(known, value, 0.0)
-    start = ((value - value @ np.linalg.pinv(matrix).T @ matrix.T) ** 2 / (1 + extra)).mean()
+    effects, inverse = _arrange(groups, factors, len(matrix)), np.linalg.pinv(matrix)
+
+    def misfit(value: Floats, extra: Floats) -> float:
+        value = np.where(np.isfinite(extra), value, 0.0)
+        return np.sum((value - value @ inverse.T @ matrix.T) ** 2 / (1 + extra))
+
+    start = float(summed(misfit, value, extra)) / value.size
     variances = np.full((len(value), 1 + len(groups) + (factors is not None)), max(min(start, 0.1), 1e-8))
-    patterns, pattern = np.unique(np.packbits(known, axis=1), axis=0, return_inverse=True)
+    known = by_rows(lambda chunk: np.packbits(np.isfinite(chunk), axis=1), extra)
+    patterns, pattern = np.unique(known, axis=0, return_inverse=True)
     unknown = np.array(
-        [_null_projection(matrix[each > 0]) for each in np.unpackbits(patterns, axis=1, count=len(matrix))]
+        [_null_projection(matrix[np.unpackbits(each, count=len(matrix)) > 0]) for each in patterns]
     )
     if factors is not None:
         asked = np.append(asked, matrix.shape[1] + np.arange(factors.shape[1]))
     shared = np.column_stack([matrix, effects.crossed])
 
     def chunks() -> Iterator[tuple[slice, _Chunk]]:
-        size = max(CHUNK // shared.size, 1)
-        for rows in (slice(first, first + size) for first in range(0, len(value), size)):
-            columns = np.dstack([np.broadcast_to(shared, (len(value[rows]), *shared.shape)), value[rows]])
+        for rows in slices(len(value), shared.size, CHUNK):
+            given = np.where(np.isfinite(extra[rows]), value[rows], 0.0)
+            columns = np.dstack([np.broadcast_to(shared, (len(given), *shared.shape)), given])
             yield rows, _Chunk(columns, extra[rows], run_variance, unknown[pattern[rows]])
 
     for _ in range(MOST_ROUNDS):
-        parts = [_spread(chunk, effects, variances[rows]) for rows, chunk in chunks()]
-        spread = Spread(*map(np.concatenate, zip(*parts, strict=True)))
+        spread = joined(_spread(chunk, effects, variances[rows]) for rows, chunk in chunks())
         before, (variances, df) = variances, moderate(spread, trend)
         if np.quantile(np.abs(np.log(variances / before)), 0.99) < SETTLED:
             break
-    fits = [_solve(chunk, effects, variances[rows], df[rows], asked) for rows, chunk in chunks()]
-    return Fit(*map(np.concatenate, zip(*fits, strict=True)))
+    return joined(_solve(chunk, effects, variances[rows], df[rows], asked) for rows, chunk in chunks())
 
 
 def _null_projection(matrix: Floats) -> Floats:

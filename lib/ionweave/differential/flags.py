@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Integers
 from ionweave.data.features import Features
 from ionweave.data.results.differences import FLAGS, Effects
@@ -14,7 +15,7 @@ _UNTESTED = [FLAGS.index("not_observed"), FLAGS.index("explained_by_others")]
 
 def feature_flags(features: Features, design: Design) -> Integers:
     """A peptide that was seen in one run only fixes no more than its own offset, and is no second witness."""
-    repeated = np.count_nonzero(features.influence[:, design.runs], axis=1) > 1
+    repeated = by_rows(lambda chunk: np.count_nonzero(chunk[:, design.runs], axis=1) > 1, features.influence)
     witnesses = np.bincount(features.influenced[repeated], minlength=len(features.names))
     return _first_of(
         explained_by_others=features.shared_only & ~features.seen.any(axis=1),

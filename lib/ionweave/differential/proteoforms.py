@@ -10,7 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ionweave.chunks import by_rows, passed
 from ionweave.data.arrays import Floats, Integers
+from ionweave.data.ion_table import seen_by_row
 from ionweave.data.results.responses import Proteoforms, Splits
 from ionweave.data.significance import q_values
 from ionweave.differential.design.build import Design
@@ -24,8 +26,9 @@ JOINS = 0.05  # the q-value within a protein at which a further single peptide i
 
 
 def find_proteoforms(splits: Splits, proteins: Sequence[str], design: Design) -> Proteoforms:
-    well_seen = np.isfinite(splits.gap[:, design.runs]).mean(axis=1) >= WELL_SEEN
-    tests = screen(np.where(well_seen[:, None], splits.gap, np.nan), design, SETTINGS)
+    well_seen = seen_by_row(splits.gap, design.runs) / len(design.runs) >= WELL_SEEN
+    gaps = by_rows(lambda gap, kept: np.where(kept[:, None], gap, np.nan), splits.gap, well_seen)
+    tests = screen(gaps, design, SETTINGS)
     held, first = np.unique(splits.protein, return_index=True)
     of_protein = np.split(np.arange(len(splits.protein)), first)[1:]
     p_value, estimate = np.full((2, len(tests.questions), len(held)), np.nan)
@@ -64,6 +67,7 @@ def _judge(splits: Splits, own: Integers, p_value: Floats) -> tuple[float, Integ
         # One peptide that moves makes the others seem to move the other way.
         alike = np.nan_to_num(splits.gap[clear]) @ np.nan_to_num(splits.gap[clear[0]]) >= 0
         options.append((scaled.min(), clear[alike]))
+        passed(len(clear) * splits.gap.shape[1])
     if not options:
         return np.nan, own
     least, chosen = min(options, key=lambda option: option[0])

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats
 from ionweave.data.features import plain_features
+from ionweave.data.ion_table import seen_by_row
 from ionweave.data.results.responses import Tests
 from ionweave.differential.design.build import Design
 from ionweave.differential.model import Settings, fit_model
@@ -23,10 +25,9 @@ def screen(values: Floats, design: Design, settings: Settings = PLAIN) -> Tests:
         ):
             weights[question.name] = question.weights
     found = np.full((3, len(weights), len(values)), np.nan)
-    if np.isfinite(values[:, design.runs]).any():
-        model = fit_model(
-            plain_features([""] * len(values), values, 0 * values, np.isfinite(values)), design, settings
-        )
+    if seen_by_row(values, design.runs).any():
+        error, seen = np.broadcast_to(0.0, values.shape), by_rows(np.isfinite, values)
+        model = fit_model(plain_features([""] * len(values), values, error, seen), design, settings)
         for number, rows in enumerate(weights.values()):
             test = model.test(rows)
             found[2, number] = test.p_value[model.row]

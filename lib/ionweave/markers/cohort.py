@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from ionweave.chunks import by_rows, slices
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.outcome import FEWEST_SUBJECTS, Outcome, read_outcome
 from ionweave.data.samples import SampleSheet, codes
 from ionweave.data.significance import centred_ranks
 
-PERMUTATIONS_AT_ONCE = 2000
+PERMUTATIONS_AT_ONCE, RANKS_AT_ONCE = 2000, 5_000_000
 PERMUTATIONS_PER_TEST = 100  # so that one marker among any number of others can reach q = 0.01
 ENOUGH_EXCEEDANCES = 50
 
@@ -111,14 +112,15 @@ def rank_test(cohort: Cohort, values: Floats, rng: Generator) -> tuple[Floats, F
 
     A row stops being permuted once its p-value is clearly not small (Besag and Clifford's rule).
     """
-    ranks, ones, expected = centred_ranks(values), cohort.label.sum(), cohort.expected()
-    auc = 0.5 + ranks @ cohort.label / (ones * (len(cohort.label) - ones))
-    observed = np.abs(ranks @ (cohort.label - expected)) - 1e-6
+    ranks, ones, expected = by_rows(centred_ranks, values), cohort.label.sum(), cohort.expected()
+    lead, excess = by_rows(lambda chunk: (chunk @ cohort.label, chunk @ (cohort.label - expected)), ranks)
+    auc, observed = 0.5 + lead / (ones * (len(cohort.label) - ones)), np.abs(excess) - 1e-6
     beyond, tried = np.zeros((2, len(values)))
     for _ in range(max(PERMUTATIONS_PER_TEST * len(values) // PERMUTATIONS_AT_ONCE, 5)):
         if not len(rows := np.flatnonzero(beyond < ENOUGH_EXCEEDANCES)):
             break
         labels = cohort.permuted(PERMUTATIONS_AT_ONCE, rng) - expected
-        beyond[rows] += (np.abs(labels @ ranks[rows].T) >= observed[rows]).sum(axis=0)
+        for some in (rows[each] for each in slices(len(rows), len(expected), RANKS_AT_ONCE)):
+            beyond[some] += (np.abs(labels @ ranks[some].T) >= observed[some]).sum(axis=0)
         tried[rows] += PERMUTATIONS_AT_ONCE
     return auc, (1 + beyond) / (1 + tried)

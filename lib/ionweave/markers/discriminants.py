@@ -12,6 +12,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ionweave.chunks import full, passed, take
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.results.markers import Discriminants
 from ionweave.data.significance import q_values
@@ -33,7 +34,7 @@ def find_discriminants(
     """
     permuted = cohort.permuted(MOST_DRAWS, stream(seed, "markers", "reference"))
     rows = max(CELLS_AT_ONCE // len(cohort.runs), 1)
-    quantiles, means = (np.full((len(names), size), np.nan) for size in (6, len(cohort.label)))
+    quantiles, means = (full((len(names), size), np.nan) for size in (6, len(cohort.label)))
     start = 0
     for block in blocks:
         wanted = np.flatnonzero(has_data[start : start + block.shape[1]])
@@ -41,8 +42,11 @@ def find_discriminants(
             draws = np.take(block, part, axis=1)
             quantiles[start + part], means[start + part] = _summarise(cohort, draws, permuted)
         start += block.shape[1]
+        passed(block[0].size)
     auc, p_value = np.full((2, len(names)), np.nan)
-    auc[has_data], p_value[has_data] = rank_test(cohort, means[has_data], stream(seed, "markers", "test"))
+    auc[has_data], p_value[has_data] = rank_test(
+        cohort, take(means, has_data), stream(seed, "markers", "test")
+    )
     plain = np.maximum(auc, 1 - auc)
     higher_in = np.select([auc > 0.5, auc < 0.5], [1, 0], -1)
     columns = (*quantiles.T, higher_in, plain, *auc_interval(plain, cohort), p_value, q_values(p_value))

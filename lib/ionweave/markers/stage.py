@@ -7,7 +7,7 @@ import numpy as np
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, seen_by_run
 from ionweave.data.outcome import FEWEST_SUBJECTS
 from ionweave.data.results.grouping import Profiles
 from ionweave.data.results.markers import Markers
@@ -35,7 +35,7 @@ def find_markers(
     seed: int,
 ) -> Markers:
     """`profiles` has the key protein, and may have metaprotein and node."""
-    outcome = marker_outcome(sheet, asked, np.isfinite(table.intensity).sum(axis=0) > 0)
+    outcome = marker_outcome(sheet, asked, seen_by_run(table.intensity) > 0)
     if outcome is None:
         warning = (
             f"No markers are given: without the runs that have no values, a class of {asked or 'condition'} "

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ionweave.chunks import by_rows, joined, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
-from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.ion_table import IonTable, row_means, seen_by_row
 from ionweave.data.results.markers import Comparison
 from ionweave.data.significance import q_values
 from ionweave.markers.cohort import Cohort, rank_test
@@ -15,8 +16,11 @@ from ionweave.mcmc.streams import stream
 
 def summed_peptides(table: IonTable, graph: ProteinGraph) -> Floats:
     """Proteins × runs, in log2, or NaN."""
-    total = graph.sum_edges(np.nan_to_num(np.exp2(table.intensity[graph.edge_ion])))
-    return np.log2(np.where(total > 0, total, np.nan))
+    totals = (
+        part.sum_edges(np.nan_to_num(np.exp2(table.intensity[part.edge_ion])))
+        for _, part in graph.parts(len(table.runs))
+    )
+    return joined(np.log2(np.where(total > 0, total, np.nan)) for total in totals)
 
 
 def sample_values(matrix: Floats, cohort: Cohort, batch: Integers) -> Floats:
@@ -24,7 +28,10 @@ def sample_values(matrix: Floats, cohort: Cohort, batch: Integers) -> Floats:
 
     The matrix gets what the models have: a gap counts as low, and each batch's mean is taken out.
     """
-    values, batch = matrix[:, cohort.runs], batch[cohort.runs]
+    return by_rows(lambda chunk: _sample_values(chunk[:, cohort.runs], cohort, batch[cohort.runs]), matrix)
+
+
+def _sample_values(values: Floats, cohort: Cohort, batch: Integers) -> Floats:
     seen = np.isfinite(values)
     for code in np.unique(batch):
         part = values[:, batch == code]
@@ -38,14 +45,13 @@ def compare_methods(
     cohort: Cohort, proteins: list[str], values: Mapping[str, Floats], seed: int
 ) -> Comparison:
     """`values` holds proteins × samples for each method. One that reaches no protein is left out."""
-    values = {method: rows for method, rows in values.items() if np.isfinite(rows).any()}
-    stacked = np.stack(list(values.values()))
-    reached = np.isnan(stacked).sum(axis=2) == 0
+    values = {method: rows for method, rows in values.items() if seen_by_row(rows).any()}
+    reached = np.array([seen_by_row(rows) == rows.shape[1] for rows in values.values()])
     auc, p_value = np.full((2, *reached.shape), np.nan)
-    for method, rows in enumerate(reached):
+    for method, (rows, each) in enumerate(zip(reached, values.values(), strict=True)):
         rng = stream(seed, "markers", "test")
-        auc[method, rows], p_value[method, rows] = rank_test(cohort, stacked[method, rows], rng)
-    common = reached.all(axis=0)
+        auc[method, rows], p_value[method, rows] = rank_test(cohort, take(each, rows), rng)
+    common = reached.sum(axis=0) == len(reached)
     return Comparison(
         methods=list(values),
         proteins=proteins,

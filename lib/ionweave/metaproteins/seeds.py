@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.data.arrays import Booleans, Floats, Integers
-from ionweave.latent.resemblance import directions, most_alike
+from ionweave.latent.resemblance import Patterns, directions
 from ionweave.metaproteins.candidates import Edges
 
 CLOSE = 0.8  # a correlation
@@ -25,7 +25,7 @@ def nearest_profiles(centred: Floats, profile: Floats, own: Integers, others: Fl
     A profile is dropped if it correlates clearly less than `others`, the profile of its protein's other ions.
     """
     count = min(count, len(profile) - int((own >= 0).all()))
-    nearest, best = most_alike(centred, profile, own, count)
+    nearest, best = Patterns(profile).most_alike(centred, own, count)
     seen = np.isfinite(centred)
     with_own = np.vecdot(directions(centred), directions(others * seen))
     kept = best > (with_own - CLEARLY / np.sqrt(seen.sum(axis=1)))[:, None]

@@ -6,22 +6,23 @@ Each is NaN, with no warning, where there are too few values.
 import numpy as np
 from scipy.special import fdtrc
 
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.ion_table import row_means
+from ionweave.data.ion_table import row_means, seen_by_row
 
 NISV_LEVEL = 0.05
 
 
 def sd(values: Floats) -> Floats:
     """Each ion's standard deviation."""
-    count = np.isfinite(values).sum(axis=1)
-    squares = np.nansum((values - row_means(values)[:, None]) ** 2, axis=1)
+    count = seen_by_row(values)
+    squares = by_rows(lambda chunk: np.nansum((chunk - row_means(chunk)[:, None]) ** 2, axis=1), values)
     return np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
 
 
 def cv(values: Floats) -> Floats:
     """Each ion's coefficient of variation, on the linear scale (equations 60 and 61)."""
-    return sd(_over_mean(values))
+    return by_rows(lambda chunk: sd(_over_mean(chunk)), values)
 
 
 def msd(values: Floats) -> float:
@@ -43,13 +44,16 @@ def nisv(values: Floats, group: Integers) -> float:
 
     This is the F test of equation 62 for ζ, with the runs of a group as its repeats.
     """
-    seen, member = np.isfinite(values), group[:, None] == np.unique(group)
-    centred = np.where(seen, values - row_means(values)[:, None], 0.0)
-    count = seen.astype(float) @ member
-    between = ((centred @ member) ** 2 / np.maximum(count, 1)).sum(axis=1)
-    within = np.maximum((centred**2).sum(axis=1) - between, 1e-12)
-    groups = (count > 0).sum(axis=1)
-    freedom = seen.sum(axis=1) - groups
+    member = group[:, None] == np.unique(group)
+
+    def squares(chunk: Floats) -> tuple[Floats, Floats, Integers]:
+        centred = np.nan_to_num(chunk - row_means(chunk)[:, None])
+        count = np.isfinite(chunk).astype(float) @ member
+        between = ((centred @ member) ** 2 / np.maximum(count, 1)).sum(axis=1)
+        return between, np.maximum((centred**2).sum(axis=1) - between, 1e-12), (count > 0).sum(axis=1)
+
+    between, within, groups = by_rows(squares, values)
+    freedom = seen_by_row(values) - groups
     if not (tested := (groups > 1) & (freedom > 0)).any():
         return np.nan
     ratio = (between / within * freedom)[tested] / (groups[tested] - 1)

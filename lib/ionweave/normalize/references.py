@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import take
 from ionweave.data.errors import InputError
+from ionweave.data.ion_table import seen_by_run
 from ionweave.data.names import listing, suggestion
 from ionweave.data.study import Study
 
@@ -29,8 +31,8 @@ def reference_rows(study: Study, names: Sequence[str]) -> tuple[NDArray[np.bool_
             f"{_KEY}: the table has no protein or gene called {listing(unknown)}."
             f'{suggestion(unknown[0], found)} Use the names in the column "proteins" of ions_raw.tsv.'
         )
-    seen = np.isfinite(table.intensity)
-    if (bare := seen.any(axis=0) & ~seen[rows].any(axis=0) & ~study.sheet.blanks()).any():
+    every, named = (seen_by_run(each) > 0 for each in (table.intensity, take(table.intensity, rows)))
+    if (bare := every & ~named & ~study.sheet.blanks()).any():
         raise InputError(
             f"{_KEY}: none has a value in {listing(np.array(table.runs)[bare].tolist())}, which therefore "
             "cannot be scaled. Name more proteins, or take these runs out of the sample sheet."

@@ -10,7 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.data.ion_table import row_means
+from ionweave.chunks import (
+    by_rows,
+    in_chunks,
+    joined,
+    spaced,
+    take,
+)
+from ionweave.data.ion_table import row_means, seen_by_row, seen_by_run
 from ionweave.data.samples import codes
 from ionweave.data.study import Study
 from ionweave.normalize.comparators import COMPARATORS
@@ -18,7 +25,8 @@ from ionweave.normalize.references import reference_rows
 
 WELL_OBSERVED = 0.75  # the share of runs in which a reference ion is seen
 FEWEST_RATIOS = 20  # with fewer reference ions a mode is noise, and the median serves
-MOST_REFERENCES = 20_000
+# Ions: as many as have so many cells, between two bounds. Even the fewest fix an offset to about 0.005 log2.
+REFERENCE_CELLS, FEWEST_REFERENCES, MOST_REFERENCES = 2_000_000, 2000, 20_000
 
 
 @dataclass(frozen=True)
@@ -29,16 +37,17 @@ class ScaledStudy:
 
 def scale_study(study: Study, scaling: str, reference_proteins: Sequence[str] = ()) -> ScaledStudy:
     """`scaling` is auto, none or a comparator. Blanks stay as they are and steer nothing."""
-    sheet, values = study.sheet, study.table.intensity.copy()
+    sheet, values = study.sheet, study.table.intensity
     offsets = np.zeros(len(sheet.runs))
-    runs = ~sheet.blanks() & np.isfinite(values).any(axis=0)
+    runs = ~sheet.blanks() & (seen_by_run(values) > 0)
     if scaling == "auto":
         rows = reference_rows(study, reference_proteins)[0] if reference_proteins else slice(None)
         offsets[runs] = run_offsets(
-            values[rows][:, runs], np.unique(sheet.batches()[runs], return_inverse=True)[1]
+            take(values, rows, runs), np.unique(sheet.batches()[runs], return_inverse=True)[1]
         )
-        values -= offsets
+        values = by_rows(lambda chunk: chunk - offsets, values)
     elif scaling != "none":
+        values = values.copy()
         fraction = codes([(name,) for name in sheet.column("fraction")])
         for code in np.unique(fraction[runs]):
             chosen = runs & (fraction == code)
@@ -55,8 +64,8 @@ def run_offsets(intensity: NDArray[np.float64], batch: NDArray[np.int64]) -> NDA
     levels = np.empty((len(intensity), batch.max() + 1))
     for code in range(levels.shape[1]):
         runs = batch == code
-        offsets[runs] = _align(intensity[:, runs])
-        levels[:, code] = row_means(intensity[:, runs] - offsets[runs])
+        offsets[runs] = own = _align(values := take(intensity, columns=runs))
+        levels[:, code] = joined(row_means(values[rows] - own) for rows in in_chunks(values))
     offsets += _align(levels)[batch]
     return offsets - offsets.mean()
 
@@ -77,10 +86,11 @@ def _align(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _references(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The well-observed ions, or in a sparse study the best-observed that there are."""
-    runs_seen = np.isfinite(values).sum(axis=1)
+    runs_seen = seen_by_row(values)
     best = np.sort(runs_seen)[::-1][: 10 * FEWEST_RATIOS]
     rows = np.flatnonzero(runs_seen >= max(2, min(WELL_OBSERVED * values.shape[1], best[-1])))
-    return values[rows[:: 1 + len(rows) // MOST_REFERENCES]]
+    most = np.clip(REFERENCE_CELLS // values.shape[1], FEWEST_REFERENCES, MOST_REFERENCES)
+    return take(values, spaced(rows, most))
 
 
 def _mode(ratios: NDArray[np.float64]) -> float:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ionweave.chunks import ALL, spaced, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import row_means
 from ionweave.data.names import natural_key
@@ -18,6 +19,7 @@ from ionweave.normalize.record import Measure, Trace
 FEWEST_QCS = 3
 QCS_PER_GROUP = 4  # consecutive QCs of a batch, which NISV takes as repeats
 MOST_STANDARDS_TRACED = 3
+MOST_TRACED_CELLS = 10_000_000
 TRACED = {"median correction": 0.5, "large correction": 0.95}  # quantiles over the well-observed ions
 
 
@@ -32,20 +34,22 @@ def measure_tables(
         qcs, samples = _one_material(sheet, np.flatnonzero(runs & (role == "qc"))), runs & (role == "study")
         asked: list[tuple[str, str, str, Callable[[Floats], float], tuple]] = []
         if len(qcs) >= FEWEST_QCS:
-            spreads.append([cv(table[:, qcs]) for table in tables])
+            spreads.append([cv(take(table, columns=qcs)) for table in tables])
             of_qcs: dict[str, Callable[[Floats], float]] = {
                 "cv": _median_cv,
                 "msd": msd,
                 "nisv": partial(nisv, group=_groups(sheet.batches()[qcs])),
             }
-            asked += [(name, "qc", "", measure, np.s_[:, qcs]) for name, measure in of_qcs.items()]
-        asked.append(("msd", "study", "", msd, np.s_[:, samples]))
+            asked += [(name, "qc", "", measure, (ALL, qcs)) for name, measure in of_qcs.items()]
+        asked.append(("msd", "study", "", msd, (ALL, samples)))
         for ion, rows in [("", standards), *((study.table.ions[row], [row]) for row in standards)]:
             of_standards = {"cv": _median_cv, "msd": msd, "rmse": rmse} if rows else {}
-            cells = np.ix_(np.array(rows, int), np.flatnonzero(runs))
+            cells = np.array(rows, int), runs
             asked += [(name, "standards", ion, measure, cells) for name, measure in of_standards.items()]
         for name, of, ion, measure, where in asked:
-            measures.append(Measure(fraction, name, of, ion, *(measure(table[where]) for table in tables)))
+            measures.append(
+                Measure(fraction, name, of, ion, *(measure(take(table, *where)) for table in tables))
+            )
     return measures, [np.concatenate(parts) for parts in zip(*spreads, strict=True)]
 
 
@@ -54,7 +58,11 @@ def drift_traces(study: Study, tables: list[Floats], standards: list[int]) -> li
     sheet = study.sheet
     fractions = np.array(sheet.column("fraction"))
     runs = ~sheet.blanks() & (fractions == Counter(fractions[~sheet.blanks()]).most_common(1)[0][0])
-    raw, scaled, corrected = (np.where(runs, table, np.nan) for table in tables)
+    standards = standards[:MOST_STANDARDS_TRACED]
+    ions = np.union1d(spaced(np.arange(len(tables[0])), MOST_TRACED_CELLS // len(runs)), standards).astype(
+        int
+    )
+    raw, scaled, corrected = (np.where(runs, take(table, ions), np.nan) for table in tables)
     count, size = np.isfinite(raw).sum(axis=1), sd(corrected - scaled)
     level = row_means(raw)[:, None]
     traces = [
@@ -66,8 +74,8 @@ def drift_traces(study: Study, tables: list[Floats], standards: list[int]) -> li
     rows = np.flatnonzero((count >= 0.9 * count.max()) & (size > 0))
     rows = rows[np.argsort(size[rows], kind="stable")]
     picked = [(why, rows[int(quantile * len(rows))]) for why, quantile in TRACED.items() if len(rows)]
-    for why, row in picked + [("standard", row) for row in standards[:MOST_STANDARDS_TRACED]]:
-        name = f"{study.table.ions[row]} ({why})"
+    for why, row in picked + [("standard", row) for row in np.searchsorted(ions, standards)]:
+        name = f"{study.table.ions[ions[row]]} ({why})"
         traces.append(Trace(name, raw[row] - level[row], corrected[row] - level[row]))
     return traces
 

@@ -13,12 +13,14 @@ from pathlib import Path
 from types import SimpleNamespace, TracebackType
 from typing import Any
 
+from ionweave.chunks import keep_scratch_in
 from ionweave.data.errors import InputError
 from ionweave.data.samples import SampleSheet
 from ionweave.data.study import Study
+from ionweave.normalize.scaling import ScaledStudy
 from ionweave.pipeline.inputs import require_unchanged
 from ionweave.pipeline.ownership import write_receipt
-from ionweave.storage import remove, replacing
+from ionweave.storage import load_mapped, remove, replacing
 
 BAD_INPUT = "Bad input: "
 
@@ -36,6 +38,11 @@ class Job:
         self.sheet = SampleSheet(**self.given["sheet"])  # only the columns that it declares
         self._outputs, self._renames = dict(snakemake.output.items()), ExitStack()
         self._results: dict[str, Path] = {}
+        keep_scratch_in(self.folder)
+
+    def study(self) -> Study:
+        """That of the input `scaled`, with a large table left in its file."""
+        return self.with_sheet(load_mapped(self.input.scaled, ScaledStudy).study)
 
     def with_sheet(self, study: Study) -> Study:
         """A stored study has the sheet of the stage that stored it."""

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.chunks import spaced, take
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.ion_table import row_means
+from ionweave.data.ion_table import row_means, seen_by_row
 
 MOST_ROWS, FEWEST_ROWS = 5000, 50
-RUNS_AT_ONCE = 1000
+MOST_CELLS = 10_000_000
+RUNS_AT_ONCE = 500
 CLIP = 3  # SDs
 THIRDS = 5
 DUPLICATE = 0.5  # of the SD that a run usually has to itself
@@ -30,9 +32,8 @@ def distances(values: Floats, fraction: Integers) -> np.ndarray:
     """
     found = np.full((values.shape[1], values.shape[1]), np.inf, np.float32)
     for runs in (np.flatnonzero(fraction == each) for each in np.unique(fraction)):
-        seen = np.isfinite(values[:, runs]).sum(axis=1)
-        rows = np.flatnonzero(seen >= max(len(runs) / 2, 3))
-        chosen = values[np.ix_(rows[:: 1 + len(rows) // MOST_ROWS], runs)]
+        rows = np.flatnonzero(seen_by_row(values, runs) >= max(len(runs) / 2, 3))
+        chosen = take(values, spaced(rows, min(MOST_ROWS, MOST_CELLS // len(runs))), runs)
         centred = chosen - row_means(chosen)[:, None]
         scores = np.nan_to_num(
             np.clip(centred / np.sqrt(row_means(centred**2) + 1e-12)[:, None], -CLIP, CLIP)
@@ -60,7 +61,8 @@ def duplicates(distance: Floats, individual: Integers) -> list[Pair]:
     for run in np.flatnonzero(np.isfinite(nearest)).tolist():
         other = int(squares[run].argmin())
         apart = np.where(np.isfinite(squares[run]), squares[other], np.inf)
-        thirds = [third for third in np.argsort(apart)[:THIRDS] if np.isfinite(apart[third])]
+        closest = np.argpartition(apart, min(THIRDS, len(apart)) - 1)[:THIRDS]
+        thirds = [third for third in closest[np.argsort(apart[closest])] if np.isfinite(apart[third])]
         rest = np.delete(nearest, [run, other])
         if len(thirds) < 2 or not (
             usual := min(squares[other, thirds[0]], np.median(rest[np.isfinite(rest)]))

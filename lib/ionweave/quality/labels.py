@@ -11,11 +11,11 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import row_means
-from ionweave.data.samples import indicators
 
 PRIOR_DF = 4
 FALSE_SHARE = 0.1  # of the telling features
@@ -43,11 +43,11 @@ class _Placed(NamedTuple):
 
 class _Samples:
     def __init__(self, value: Floats, error: Floats, level: Integers, unit: Integers) -> None:
-        known, joined = np.isfinite(value), indicators(unit)
+        known, joined = np.isfinite(value), csr_array((np.ones(len(unit)), (np.arange(len(unit)), unit)))
         self.value, self.unit, self.level = value, unit, level[np.unique(unit, return_index=True)[1]]
         count = known @ joined
-        self.known = (count > 0).T.astype(float)
-        self.mean = (np.nan_to_num(value) @ joined / np.maximum(count, 1)).T
+        self.known = np.ascontiguousarray((count > 0).T)
+        self.mean = np.ascontiguousarray((np.nan_to_num(value) @ joined / np.maximum(count, 1)).T)
         squares, df = np.sum([self._moments(level)[1:] for level in map(self.of, set(self.level))], axis=0)
         self.prior = _running_median(squares / np.maximum(df, 1), np.argsort(row_means(error), kind="stable"))
 
@@ -81,7 +81,7 @@ class _Samples:
         passing = np.flatnonzero(t[best] > _limits(len(t), int((df + further).max()) + PRIOR_DF)[: len(best)])
         if len(best := best[: passing.max(initial=-1) + 1]) < FEWEST_TELLING:
             return None
-        places = (self.value[best][:, self.unit == sample].T - start[best]) / (end - start)[best]
+        places = (self.value[np.ix_(best, self.unit == sample)].T - start[best]) / (end - start)[best]
         weight = np.minimum(t[best], LARGEST_T) ** 2
         position = np.array([_weighted_median(each, weight) for each in places])
         apart = [

@@ -17,12 +17,14 @@ def over_peers(measure: Floats, groupings: Sequence[Integers]) -> Floats:
 
     So a whole condition or batch may be high, as a pull-down's controls are sparse. NaN is not judged.
     """
-    usual = np.full(len(measure), np.nan)
-    for run in np.flatnonzero(known := np.isfinite(measure)):
-        for group in groupings:
-            peers = known & (group == group[run]) & (np.arange(len(measure)) != run)
-            if peers.sum() >= FEWEST_PEERS:
-                usual[run] = np.fmax(usual[run], np.sort(measure[peers])[(peers.sum() - 1) // 2])
+    usual, known = np.full(len(measure), np.nan), np.flatnonzero(np.isfinite(measure))
+    for group in groupings:
+        runs = known[np.lexsort((measure[known], group[known]))]
+        first, end = (np.searchsorted(group[runs], group[runs], side) for side in ("left", "right"))
+        middle = first + (end - first - 2) // 2
+        middle += middle >= np.arange(len(runs))  # a run is no peer of its own
+        judged = end - first > FEWEST_PEERS
+        usual[runs[judged]] = np.fmax(usual[runs[judged]], measure[runs[middle[judged]]])
     return measure / np.where(usual > 0, usual, np.nan)
 
 
@@ -41,14 +43,18 @@ def scatter(value: Floats, matrix: Floats) -> Floats:
     fitted value, so their variances are solved for together.
     """
     value = value[np.isfinite(value).mean(axis=1) >= 0.7]
-    known, free = np.isfinite(value), np.eye(len(matrix)) - matrix @ np.linalg.pinv(matrix)
-    if not (judged := (known.sum(axis=0) >= 10) & (np.diag(free) > 0.05)).any():
+    known, (basis, lengths, _) = np.isfinite(value), np.linalg.svd(matrix, full_matrices=False)
+    basis = basis[:, lengths > 1e-9 * lengths[0]]
+    leverage = (basis**2).sum(axis=1)
+    if not (judged := (known.sum(axis=0) >= 10) & (leverage < 0.95)).any():
         return np.full(len(matrix), np.nan)
-    residuals = np.where(known, np.nan_to_num(value - row_means(value)[:, None]) @ free, np.nan)[:, judged]
-    sizes = np.nanmedian(residuals**2 / (row_means(residuals**2)[:, None] + 1e-12), axis=0)
-    spread, variance = free[np.ix_(judged, judged)] ** 2, np.ones(judged.sum())
+    centred = np.nan_to_num(value - row_means(value)[:, None])
+    squares = np.where(known, centred - centred @ basis @ basis.T, np.nan)[:, judged] ** 2
+    sizes = np.nanmedian(squares / (row_means(squares)[:, None] + 1e-12), axis=0)
+    basis, leverage, variance = basis[judged], leverage[judged], np.ones(judged.sum())
     for _ in range(20):
-        variance *= (sizes + 1e-12) / (spread @ variance)
+        of_fit = np.vecdot(basis @ ((basis.T * variance) @ basis), basis)
+        variance *= (sizes + 1e-12) / ((1 - 2 * leverage) * variance + of_fit)
     found = np.full(len(matrix), np.nan)
     found[judged] = np.sqrt(variance)
     return found

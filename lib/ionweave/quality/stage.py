@@ -1,12 +1,16 @@
 """The quality stage: which runs are doubtful, and why. It changes no run and no label."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ionweave.chunks import (
+    spaced,
+    take,
+)
 from ionweave.data.arrays import Floats, Integers
-from ionweave.data.features import Features
-from ionweave.data.ion_table import row_means
+from ionweave.data.features import Features, plain_features
+from ionweave.data.ion_table import row_means, seen_by_run
 from ionweave.data.results.quality import FLAGS, Finding, Quality
 from ionweave.data.samples import SampleSheet, codes, indicators
 from ionweave.data.study import Study
@@ -18,6 +22,7 @@ from ionweave.quality.structure import describe_structure, structure_warnings
 
 # The least factors by which a run is off its peers.
 WEAK, NOISY, SCATTERED = 1.2, 1.4, 1.6
+MOST_CELLS = 20_000_000  # features × runs. The runs of a larger study are judged by a part of its features.
 
 
 def judge_runs(
@@ -25,17 +30,22 @@ def judge_runs(
     features: Features,
     design: Design | None,
     run_variance: Floats | None = None,
-    removed: Floats | float = 0.0,
+    removed: Callable[[Integers], Floats] | None = None,
     drift_corrected: bool = False,
 ) -> Quality:
-    """`run_variance` is the protein model's, and `removed` what correction took out of the features."""
+    """`run_variance` is the protein model's, and `removed` gives what correction took from features."""
     sheet, ions = study.sheet, study.without_blanks().intensity
-    value, roles = np.where(features.seen & ~sheet.blanks(), features.value, np.nan), np.array(sheet.role)
+    rows, roles = spaced(np.arange(len(features.names)), MOST_CELLS // len(sheet.runs)), np.array(sheet.role)
+    features = plain_features(
+        [features.names[k] for k in rows],
+        *(take(each, rows) for each in (features.value, features.error, features.seen)),
+    )
+    value = np.where(features.seen & ~sheet.blanks(), features.value, np.nan)
     fraction = codes([(name,) for name in sheet.column("fraction")])
     kind = codes(list(zip(sheet.column("fraction"), sheet.column("condition"), sheet.role, strict=True)))
     peers = [fraction, sheet.batches(), kind]
 
-    count = np.where(sheet.blanks(), np.nan, np.isfinite(ions).sum(axis=0))
+    count = np.where(sheet.blanks(), np.nan, seen_by_run(ions))
     replicates = kind * len(kind) + sheet.batches()
     beside_replicates, sparseness = (
         over_peers(1 / np.maximum(count, 0.5), each) for each in ([replicates], peers)
@@ -80,7 +90,7 @@ def judge_runs(
         noise,
         spread,
         nearest.tolist(),
-        describe_structure(value + removed, value, sheet),
+        describe_structure(value + removed(rows) if removed else value, value, sheet),
         structure_warnings(value, sheet, design, drift_corrected) if design else [],
     )
 
@@ -98,7 +108,7 @@ def _mistaken_identities(sheet: SampleSheet, distances: list[Floats]) -> Iterato
     """Pooled QCs are meant to be alike, and are not judged."""
     study = np.flatnonzero(np.array(sheet.role) == "study")
     units, subjects = np.array(sheet.units())[study], np.array(sheet.column("subject"))[study]
-    distances = [each[np.ix_(study, study)] for each in distances]
+    distances = [take(each, study, study) for each in distances]
     unit = codes([(name,) for name in units])
     for run, other, ratio in (pair for each in distances for pair in identity.duplicates(each, unit)):
         name = sheet.runs[study[other]]

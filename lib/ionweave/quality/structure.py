@@ -1,9 +1,9 @@
 """What varies among the runs: the principal components, and the share that each sheet column explains."""
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.linalg import aslinearoperator, eigsh
 
+from ionweave.chunks import joined
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.covariates import BIOLOGICAL_REPLICATE, covariate_columns, is_numeric, letters
 from ionweave.data.graph import ProteinGraph
@@ -20,14 +20,23 @@ CONFOUNDED = 0.5  # of a tested column's variance
 NOT_CAUSES = ("file", "identifications", "replicate_of", "subject")
 
 
-def taken_out(before: Floats, after: Floats, batch: Integers, graph: ProteinGraph) -> Floats:
-    """Proteins × runs: the mean by which drift correction and the batch means moved a protein's ions."""
-    removed = before - after
-    for runs in (batch == code for code in np.unique(batch)):
-        removed[:, runs] += (row_means(after[:, runs]) - row_means(after))[:, None]
-    ones = np.ones(len(graph.edge_ion))
-    members = csr_array((ones, (graph.edge_protein, graph.edge_ion)), (len(graph.proteins), len(before)))
-    return np.asarray(members @ np.nan_to_num(removed) / np.maximum(members @ np.isfinite(removed), 1))
+def taken_out(
+    before: Floats, after: Floats, offsets: Floats, batch: Integers, graph: ProteinGraph, proteins: Integers
+) -> Floats:
+    """These proteins × runs: the mean by which drift correction and the batch means moved their ions.
+
+    The `offsets` are those of the scaling that lies between the two tables.
+    """
+
+    def moved(part: ProteinGraph) -> Floats:
+        corrected = after[part.edge_ion]
+        removed, level = before[part.edge_ion] - offsets - corrected, row_means(corrected)
+        for runs in (batch == code for code in np.unique(batch)):
+            removed[:, runs] += (row_means(corrected[:, runs]) - level)[:, None]
+        return part.sum_edges(np.nan_to_num(removed)) / np.maximum(part.sum_edges(np.isfinite(removed)), 1)
+
+    chosen = graph.select(np.isin(np.arange(len(graph.proteins)), proteins))
+    return joined(moved(part) for _, part in chosen.parts(len(batch)))
 
 
 def describe_structure(before: Floats, after: Floats, sheet: SampleSheet) -> Structure:
@@ -83,8 +92,9 @@ def _explained(
     values: Floats, sheet: SampleSheet, name: str, runs: Integers, given: Floats | None = None
 ) -> float:
     """The mean adjusted R² of a column, of what `given` leaves. NaN if it is constant, or fits anything."""
-    filled = np.array([bool(sheet.column(name)[run]) for run in runs], bool)
-    runs, cells = runs[filled], [sheet.column(name)[run] for run in runs[filled]]
+    column = sheet.column(name)
+    filled = np.array([bool(column[run]) for run in runs], bool)
+    runs, cells = runs[filled], [column[run] for run in runs[filled]]
     if len(set(cells)) < 2 or not len(values):
         return np.nan
     if not is_numeric(name, cells) or name in ("condition", "subject"):

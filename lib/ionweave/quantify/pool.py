@@ -1,15 +1,19 @@
 """From a block's chains to its abundances and its features, and from blocks to the study."""
 
-from collections.abc import Sequence
-from dataclasses import fields, replace
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from ionweave.chunks import (
+    Stack,
+    joined,
+)
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
-from ionweave.data.graph import ProteinGraph, razor_edges
+from ionweave.data.graph import ProteinGraph, razor_graph
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.samples import indicators
 from ionweave.latent.block import Block
@@ -18,8 +22,6 @@ from ionweave.mcmc.driver import Chain
 from ionweave.quantify.extension import OF_IONS
 from ionweave.quantify.grids.fit import GridFit
 from ionweave.quantify.moderation import Moderation, fit_moderation
-
-Part = TypeVar("Part", Abundances, Features)
 
 # A cell with no ion is filled only where this many were to be expected, so that their absence says something.
 IONS_MISSED = 1.5
@@ -166,13 +168,13 @@ def _summarise(block: Block, moments: Floats, membership: Floats) -> Abundances:
     )
 
 
-def join_blocks(parts: Sequence[tuple[Abundances, Features]]) -> tuple[Abundances, Features]:
+def join_blocks(parts: Iterable[tuple[Abundances, Features]]) -> tuple[Abundances, Features]:
     """Put the blocks' proteins one after another."""
-    abundances, features = zip(*parts, strict=True)
-    starts = np.cumsum([0] + [len(part.proteins) for part in abundances[:-1]])
-    moved = [replace(part, influenced=part.influenced + k) for part, k in zip(features, starts, strict=True)]
-    names = [name for part in abundances for name in part.proteins]
-    return _stack(abundances, proteins=names), _stack(moved, names=names)
+    stack, start = Stack[tuple[Abundances, Features]](), 0
+    for abundances, features in parts:
+        stack.add((abundances, replace(features, influenced=features.influenced + start)))
+        start += len(abundances.proteins)
+    return stack.whole()
 
 
 def widen(abundances: Abundances, graph: ProteinGraph, shared_variance: np.ndarray | None) -> Abundances:
@@ -182,9 +184,14 @@ def widen(abundances: Abundances, graph: ProteinGraph, shared_variance: np.ndarr
     """
     if shared_variance is None:
         return abundances
-    given = shared_variance[graph.edge_ion]
-    counted = np.isfinite(given) & razor_edges(graph)[:, None]
-    variance = graph.sum_edges(np.where(counted, given, 0)) / np.maximum(graph.sum_edges(counted), 1)
+    parts = razor_graph(graph).parts(shared_variance.shape[1])
+    return joined(
+        _widened(abundances.select(rows), part, shared_variance[part.edge_ion]) for rows, part in parts
+    )
+
+
+def _widened(abundances: Abundances, graph: ProteinGraph, given: np.ndarray) -> Abundances:
+    variance = graph.sum_edges(np.nan_to_num(given)) / np.maximum(graph.sum_edges(np.isfinite(given)), 1)
     mean, reach = abundances.mean, _Z * np.sqrt(variance)
     return replace(
         abundances,
@@ -192,9 +199,3 @@ def widen(abundances: Abundances, graph: ProteinGraph, shared_variance: np.ndarr
         lower=mean - np.hypot(mean - abundances.lower, reach),
         upper=mean + np.hypot(abundances.upper - mean, reach),
     )
-
-
-def _stack(parts: Sequence[Part], **given: object) -> Part:
-    names = [field.name for field in fields(parts[0]) if field.name not in given]
-    stacked = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    return replace(parts[0], **stacked, **given)  # type: ignore[arg-type]

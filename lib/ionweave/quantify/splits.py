@@ -1,7 +1,13 @@
 """Ways to divide each protein's unique peptides in two, and how the sides differ. No condition is seen."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 import numpy as np
 
+from ionweave.chunks import (
+    joined,
+)
 from ionweave.data.arrays import Floats
 from ionweave.data.results.responses import Splits
 from ionweave.latent.mode import centred
@@ -12,15 +18,18 @@ from ionweave.quantify.unique import UniqueFit
 COMPRESSION = 0.5
 
 
-def find_splits(fit: UniqueFit | None, runs: int) -> Splits:
+def find_splits(fits: Iterable[UniqueFit], runs: int) -> Splits:
     """Each peptide against the rest, and from four peptides on the two sides of their leading component."""
-    if fit is None:
-        return Splits(np.empty(0, np.int64), [], np.empty(0, bool), np.empty((0, runs)))
+    none = Splits(np.empty(0, np.int64), [], np.empty(0, bool), np.empty((0, runs)))
+    return joined(chain([none], map(_splits, fits)))
+
+
+def _splits(fit: UniqueFit) -> Splits:
     mode, in_batch = fit.mode, fit.in_batch
     weight = mode.weight / mode.noise_variance[:, None]
 
     protein, smaller, gaps = [], [], []
-    for k, rows in enumerate(fit.graph.ions_by_protein()):
+    for k, rows in enumerate(fit.graph.ions_by_protein(), fit.proteins.start):
         if len(rows):
             sides = np.eye(len(rows), dtype=bool)[: 1 if len(rows) == 2 else None]
             sides = np.vstack([sides, _suggested(mode.residual[rows], weight[rows])])
@@ -36,7 +45,8 @@ def _suggested(residual: Floats, weight: Floats) -> np.ndarray:
     scaled = residual * np.sqrt(weight > 0)
     scaled = scaled / (np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-12)
     scaled -= scaled.mean(axis=0)
-    side = scaled @ np.linalg.svd(scaled, full_matrices=False)[2][0] > 0
+    side = np.linalg.eigh(scaled @ scaled.T)[1][:, -1] > 0
+    side = side == side[0]  # an eigenvector's sign is arbitrary
     side = ~side if 2 * side.sum() > len(side) else side
     return side[None][: int(side.sum() > 1)]
 

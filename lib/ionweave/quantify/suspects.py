@@ -6,18 +6,27 @@ do not show it. Of two peptides either could be the wrong one, so none is remove
 along the pattern instead: the part of it that the others do not vouch for, times the root of the probability.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
 
-from ionweave.data.arrays import Floats
+from ionweave.chunks import (
+    Shelf,
+    Stack,
+    by_rows,
+    joined,
+    take,
+)
+from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
 from ionweave.data.results.suspects import Suspects
 from ionweave.latent.block import ION_DF
 from ionweave.latent.mode import TINY, centred
 from ionweave.latent.model import NOISE
-from ionweave.latent.resemblance import directions, most_alike
+from ionweave.latent.resemblance import Patterns, directions
 from ionweave.quantify.unique import UniqueFit
 
 FOREIGN_SHARE = (
@@ -31,44 +40,74 @@ NEGLIGIBLE = 0.005  # log2
 LISTED = 0.2  # the least probability
 
 
-def doubt_features(features: Features, fit: UniqueFit | None) -> tuple[Features, Suspects]:
-    """The features are the proteins of the fit's graph."""
-    known = np.flatnonzero(fit.graph.count_ions() >= FEWEST_FOR_PATTERN) if fit else np.empty(0, np.int64)
-    if fit is None or len(known) < 2:
+class _Slopes(NamedTuple):
+    """Per peptide: its pattern, and how strongly three things show that."""
+
+    name: list[str]
+    protein: Integers
+    nearest: Integers  # of the proteins that can be a pattern
+    correlation: Floats
+    own: tuple[Floats, Floats]  # each with its variance
+    others: tuple[Floats, Floats]
+    feature: Floats
+
+
+def doubt_features(features: Features, parts: Iterable[UniqueFit]) -> tuple[Features, Suspects]:
+    """The features are the proteins of the graph that was fitted."""
+    fits, patterns = Shelf[UniqueFit](), Stack[tuple[Integers, Floats]]()
+    for fit in parts:
+        fits.append(fit)
+        rows = np.flatnonzero(fit.graph.count_ions() >= FEWEST_FOR_PATTERN)
+        profile = centred(fit.mode.profile[rows], fit.mode.precision[rows], fit.in_batch)
+        patterns.add((fit.proteins.start + rows, np.sqrt(len(fit.in_batch)) * directions(profile)))
+    known, pattern = patterns.whole() if fits else (np.empty(0, np.int64), np.empty(0))
+    if len(known) < 2:
         return features, Suspects([], [], [], *np.empty((3, 0)))
-    mode, protein, in_batch = fit.mode, fit.graph.edge_protein, fit.in_batch
-    weight = (mode.weight > 0) / fit.cell_variance
-    profiles = centred(mode.profile[known], mode.precision[known], in_batch)
-    place = np.full(len(features.names), NOISE)
+    place, candidates = np.full(len(features.names), NOISE), Patterns(pattern)
     place[known] = np.arange(len(known))
-    value = np.where(weight > 0, centred(mode.value, weight, in_batch), np.nan)
-    best, correlation = most_alike(value, profiles, place[protein], 1)
-    nearest = best[:, 0]
-    pattern = np.sqrt(len(in_batch)) * directions(profiles)[nearest]
+    found = joined(_measure(fit, features, pattern, candidates, place) for fit in fits.drained())
 
-    own, others = (_slopes(*each, pattern, in_batch) for each in ((mode.value, weight), _others(fit)))
-    sizes = fit.graph.count_ions()
+    protein, sizes = found.protein, np.bincount(found.protein)
     prior = np.minimum(FOREIGN_SHARE * sizes[sizes > 0].mean() / sizes[protein], MOST_PRIOR)
-    probability = _foreign(*own, *others, prior)
-
-    precision = np.nan_to_num(features.seen / features.error**2)[protein]
-    shown, _ = _slopes(np.nan_to_num(features.value)[protein], precision, pattern, in_batch)
-    unvouched = np.maximum(shown - np.maximum(others[0], 0), 0)
+    probability = _foreign(*found.own, *found.others, prior)
+    unvouched = np.maximum(found.feature - np.maximum(found.others[0], 0), 0)
     size = np.sqrt(probability) * unvouched
     rows = np.flatnonzero(size > NEGLIGIBLE)
     rows = rows[np.argsort(protein[rows], kind="stable")]
-    doubt = (size[rows, None] * pattern[rows]).astype(np.float32)
+    doubt = by_rows(
+        lambda each, sizes: (sizes[:, None] * each).astype(np.float32),
+        take(pattern, found.nearest[rows]),
+        size[rows],
+    )
 
     listed = np.flatnonzero(probability >= LISTED)
     listed = listed[np.lexsort((-probability[listed], -size[listed]))]
     return replace(features, doubt=doubt, doubted=protein[rows]), Suspects(
-        peptide=[fit.names[row] for row in listed],
+        peptide=[found.name[row] for row in listed],
         protein=[features.names[k] for k in protein[listed]],
-        resembles=[features.names[k] for k in known[nearest[listed]]],
+        resembles=[features.names[k] for k in known[found.nearest[listed]]],
         probability=probability[listed],
-        correlation=correlation[listed, 0],
+        correlation=found.correlation[listed],
         at_stake=unvouched[listed],
     )
+
+
+def _measure(
+    fit: UniqueFit, features: Features, patterns: Floats, candidates: Patterns, place: Integers
+) -> _Slopes:
+    """`place` is each protein's among the patterns."""
+    mode, protein, in_batch = fit.mode, fit.proteins.start + fit.graph.edge_protein, fit.in_batch
+    weight = (mode.weight > 0) / fit.cell_variance
+    value = np.where(weight > 0, centred(mode.value, weight, in_batch), np.nan)
+    nearest, correlation = candidates.most_alike(value, place[protein], 1)
+    pattern, rows = patterns[nearest[:, 0]], fit.proteins
+    precision = np.nan_to_num(features.seen[rows] / features.error[rows] ** 2)[fit.graph.edge_protein]
+    feature = np.nan_to_num(features.value[rows])[fit.graph.edge_protein]
+    own, others, (shown, _) = (
+        _slopes(*each, pattern, in_batch)
+        for each in ((mode.value, weight), _others(fit), (feature, precision))
+    )
+    return _Slopes(fit.names, protein, nearest[:, 0], correlation[:, 0], own, others, shown)
 
 
 def _others(fit: UniqueFit) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable, select_ions
+from ionweave.data.ion_table import IonTable, seen_by_row, select_ions
 from ionweave.data.limits import RUNS
 from ionweave.data.names import listing
 from ionweave.data.samples import SampleSheet
@@ -91,7 +92,7 @@ def study_sheet(config: Mapping[str, Any]) -> Given:
         text = source.whole()
         return implied_sheet(text, layout, find_reporters(text, layout, runs).distinct), {}, []
     if layout.find_runs is plain.find_runs:
-        runs = plain.without_notes(source.whole(), runs)
+        runs = plain.without_notes(next(source.parts()), runs)
     return choose_runs(path, runs, None).sheet, {}, []
 
 
@@ -122,22 +123,20 @@ def _wide_runs(source: Source, layout: Format) -> RunColumns:
 def _read_wide(
     source: Source, layout: Format, given: Given | None, options: Mapping[str, Any], fasta: str | Path | None
 ) -> Study:
-    runs, text = _wide_runs(source, layout), source.whole()
+    runs, parts = _wide_runs(source, layout), source.parts()
     if not given and layout.find_runs is plain.find_runs:
-        runs = plain.without_notes(text, runs)
+        runs = plain.without_notes(first := next(parts), runs)
+        parts = chain([first], parts)
     sheet, column, warnings, design_columns = choose_runs(source.head.path, runs, given)
     selected = [runs.columns[run] for run in np.argsort(column)[-len(sheet.runs) :]]
-    rows = read_rows(text, layout, selected, options, runs)
+    rows, text = read_rows(parts, layout, selected, options, runs)
     warnings += text.warnings + runs.warnings
     if layout.find_runs is plain.find_runs:
         warnings += plain.numbers_as_descriptions(text)
     if layout.level == "protein":
         rows = as_protein_groups(rows, layout, options)
 
-    # The text of a large table outweighs its numbers; let it go before they are copied.
-    del text
     pa.default_memory_pool().release_unused()
-
     study = _as_study(rows, sheet, layout.name, options, fasta, warnings)
     return _checked(replace(study, design_columns=design_columns), rows.path, runs, layout, options)
 
@@ -146,7 +145,8 @@ def _read_plexed(
     source: Source, layout: Format, given: Given | None, options: Mapping[str, Any], fasta: str | Path | None
 ) -> Study:
     runs, text = _wide_runs(source, layout), source.whole()
-    rows, found = read_rows(text, layout, runs.columns, options, runs), find_reporters(text, layout, runs)
+    rows = read_rows(iter([text]), layout, runs.columns, options, runs)[0]
+    found = find_reporters(text, layout, runs)
     given = given or (implied_sheet(text, layout, found.distinct), {}, [])
     run, warnings = match_reporters(found.distinct, given, rows.path)
     spectrum = np.arange(len(rows.ions))
@@ -257,7 +257,7 @@ def _checked(study: Study, path: Path, runs: RunColumns, layout: Format, options
     if options["filled_values"] == "drop":
         warnings += blank_filled(table, path)
     dropped = dict(study.dropped)
-    if not (seen := np.isfinite(table.intensity).any(axis=1)).all():
+    if not (seen := seen_by_row(table.intensity) > 0).all():
         table, dropped[FILLED] = select_ions(table, np.flatnonzero(seen)), int((~seen).sum())
     if dropped.get(HEAVY):
         warnings.append(

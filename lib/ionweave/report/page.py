@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ionweave.chunks import joined
 from ionweave.data.graph import needed_proteins
 from ionweave.data.names import listing
 from ionweave.data.outcome import read_outcome
@@ -37,6 +38,7 @@ from ionweave.report.wording import quality_warnings
 
 __all__ = ["RawResults", "Results", "render_page"]
 
+MOST_WIDTHS = 5_000_000  # of the intervals, whose median is given
 LOPSIDED = 0.2  # up calls less down calls, as a share of the proteins tested
 
 
@@ -132,16 +134,20 @@ def _balance_warnings(contrasts: list[dict[str, Any]]) -> list[str]:
 
 def _protein_counts(results: Results) -> dict[str, Any]:
     graph, abundances = results.graph, results.abundances
-    filled = abundances.supported & (abundances.ions_used < 0.5)
-    widths = (abundances.upper - abundances.lower)[abundances.supported]
+    supported, filled = joined(
+        (part.supported.sum(axis=1), (part.supported & (part.ions_used < 0.5)).sum(axis=1))
+        for part in abundances.parts()
+    )
+    some = abundances.select(np.s_[:: 1 + abundances.mean.size // MOST_WIDTHS])
+    widths = joined((part.upper - part.lower)[part.supported] for part in some.parts())
     return {
         "rows": len(graph.proteins),
-        "quantified": int(abundances.supported.any(axis=1).sum()),
+        "quantified": np.count_nonzero(supported),
         "groups": sum(";" in name for name in graph.proteins),
         "minor": len(results.families.leaders) if results.families else 0,
         "unneeded": int((~needed_proteins(graph)).sum()),
         "ions": len(np.unique(graph.edge_ion)),
         "shared_ions": int((np.bincount(graph.edge_ion) > 1).sum()),
-        "filled_share": filled.sum() / max(abundances.supported.sum(), 1),
+        "filled_share": filled.sum() / max(supported.sum(), 1),
         "half_width": float(np.median(widths)) / 2 if widths.any() else None,
     }

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ionweave.data.arrays import Booleans, Floats
+from ionweave.data.arrays import Floats
 from ionweave.data.results.scores import METHODS
 from ionweave.quantify.scores.amounts import Amounts, left_out_errors
 from ionweave.report.figures import COLOURS, GREY, address, drawing, short
@@ -47,11 +47,12 @@ def calibration(amounts: Amounts) -> str:
         return address(figure)
 
 
-def outliers(expected: Floats, residual: Floats, flagged: Booleans) -> str:
+def outliers(usual: Floats, flagged: Floats) -> str:
+    """A row is a cell's expected intensity, and its residual."""
     with drawing(6.5, 3.4) as figure:
-        axes, stride = figure.subplots(), len(expected) // 50_000 + 1
-        axes.scatter(expected[::stride], residual[::stride], 4, GREY, alpha=0.3, lw=0, rasterized=True)
-        axes.scatter(expected[flagged], residual[flagged], 9, COLOURS[1], marker="^", lw=0, rasterized=True)
+        axes = figure.subplots()
+        axes.scatter(usual[:, 0], usual[:, 1], 4, GREY, alpha=0.3, lw=0, rasterized=True)
+        axes.scatter(flagged[:, 0], flagged[:, 1], 9, COLOURS[1], marker="^", lw=0, rasterized=True)
         axes.set(xlabel="Intensity that the other ions predict (log2)", ylabel="Residual (log2)")
         return address(figure)
 

@@ -19,11 +19,17 @@ STEPS = 4  # from no share to the whole
 
 
 def best_mixture(
-    values: Floats, fitted: Floats, unseen: Floats, sequence: Sequence, ranks: Ranks
+    values: Floats,
+    fitted: Floats,
+    unseen: Floats,
+    sequence: Sequence,
+    ranks: Ranks,
+    shares: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """What to subtract, and the shares in it of the fit to all runs, of batch means and of QC trends."""
     (means, others), of_qcs = _batch_means(values, sequence), _qc_trends(values, sequence, ranks)
-    shares = _choose_shares(values, [unseen, others, of_qcs], sequence)
+    if shares is None:
+        shares = _choose_shares(values, [unseen, others, of_qcs], sequence)
     return np.tensordot(shares, [fitted, np.where(sequence.qc, others, means), of_qcs], 1), shares
 
 

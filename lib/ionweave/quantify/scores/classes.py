@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.chunks import each_column, spaced, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
-from ionweave.data.ion_table import row_means
+from ionweave.data.ion_table import row_means, seen_by_run
 from ionweave.kernels import njit
 from ionweave.quantify.scores.response import Curves, Response, fit_response
 from ionweave.quantify.scores.scored import Scored
@@ -23,6 +24,7 @@ ROUNDS = 30
 NEGLIGIBLE = 14.0  # log units below a posterior's peak
 SETTLED = 5e-3  # log2; a class whose surroundings moved less is not integrated again
 MOST_FITTED = 4000  # classes × runs
+MOST_SEARCHED = 5_000_000  # ions × runs, among which they are picked
 FEWEST_FITTED = 50
 NEARLY_WHOLE = 0.75
 FAINT = 0.1  # the quantile of a run's intensities that its detection limit follows
@@ -49,7 +51,7 @@ def find_classes(graph: ProteinGraph) -> Classes:
 def limit_shifts(intensity: Floats) -> Floats:
     """Per run: how far its detection limit lies above the usual one."""
     faint = np.array(
-        [np.quantile(seen, FAINT) if len(seen) else np.nan for seen in map(_finite, intensity.T)]
+        [np.quantile(seen, FAINT) if len(seen) else np.nan for seen in map(_finite, each_column(intensity))]
     )
     return np.nan_to_num(faint - row_means(faint[None]))
 
@@ -58,6 +60,8 @@ def fit_classes(classes: Classes, intensity: Floats, shifts: Floats) -> Response
     """From evenly spaced cells of the proteins that share little, or of all classes if those are few."""
     whole = (classes.edges.degree == 1) & (classes.share >= NEARLY_WHOLE)
     used = whole[classes.of_ion] | (whole.sum() < FEWEST_FITTED)
+    runs = spaced(np.flatnonzero(seen_by_run(intensity)), MOST_SEARCHED // len(intensity))
+    intensity, shifts = take(intensity, columns=runs), shifts[runs]
     ion, run = np.nonzero(np.isfinite(intensity) & used[:, None])
     cell = np.unique(run * len(whole) + classes.of_ion[ion], return_inverse=True)[1]
     stride = cell.max() // MOST_FITTED + 1

@@ -4,35 +4,48 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ionweave.chunks import (
+    joined,
+)
 from ionweave.data.arrays import Floats
-from ionweave.data.graph import ProteinGraph, razor_edges
+from ionweave.data.graph import ProteinGraph, razor_graph
 from ionweave.data.ion_table import IonTable
 from ionweave.data.sequences import bare_sequence
 
 
 def top_peptides(table: IonTable, graph: ProteinGraph) -> dict[str, Floats]:
     """The brightest own peptide, and the mean of the brightest three. A peptide is the sum of its ions."""
-    own, number = graph.is_own(), dict[tuple[int, str | int], int]()
-    ions, proteins = graph.edge_ion[own], graph.edge_protein[own]
+    parts = graph.with_edges(graph.is_own()).parts(len(table.runs))
+    return joined(_top_peptides(table, part) for _, part in parts)
+
+
+def _top_peptides(table: IonTable, graph: ProteinGraph) -> dict[str, Floats]:
+    ions, proteins, number = graph.edge_ion, graph.edge_protein, dict[tuple[int, str | int], int]()
     keys = (
         (k, bare_sequence(table.peptides[i]) or i)
         for i, k in zip(ions.tolist(), proteins.tolist(), strict=True)
     )
     peptide = np.array([number.setdefault(key, len(number)) for key in keys], dtype=np.int64)
     protein = np.array([k for k, _ in number], dtype=np.int64)
-    rank = np.arange(len(protein)) - np.searchsorted(ranked := np.sort(protein), ranked)
+    summed = np.zeros((len(protein), len(table.runs)))
+    np.add.at(summed, peptide, np.nan_to_num(np.exp2(table.intensity[ions])))
     brightest = np.zeros((3, len(graph.proteins), len(table.runs)))
-    for run, intensity in enumerate(table.intensity.T):
-        summed = np.bincount(peptide, np.nan_to_num(np.exp2(intensity[ions])))
-        brightest[rank[rank < 3], ranked[rank < 3], run] = summed[np.lexsort((-summed, protein))][rank < 3]
+    by_protein = np.split(np.argsort(protein, kind="stable"), np.cumsum(np.bincount(protein))[:-1])
+    for k, peptides in enumerate(by_protein if len(protein) else []):
+        brightest[: len(peptides), k] = np.sort(summed[peptides], axis=0)[:-4:-1]
     return {"top1": _log2(brightest[0]), "top3": _log2(brightest.mean(axis=0) * (brightest[2] > 0))}
 
 
 def ibaq(table: IonTable, graph: ProteinGraph, observable: Mapping[str, int]) -> Floats:
     """Own and razor ions summed, over the tryptic peptides of the group's first protein in the FASTA file."""
     counts = [next(filter(None, map(observable.get, name.split(";"))), np.inf) for name in graph.proteins]
-    linear = np.nan_to_num(np.exp2(table.intensity[graph.edge_ion])) * razor_edges(graph)[:, None]
-    return _log2(graph.sum_edges(linear) / np.array(counts)[:, None])
+    return joined(
+        _log2(
+            part.sum_edges(np.nan_to_num(np.exp2(table.intensity[part.edge_ion])))
+            / np.array(counts[rows])[:, None]
+        )
+        for rows, part in razor_graph(graph).parts(len(table.runs))
+    )
 
 
 def _log2(linear: Floats) -> Floats:

@@ -4,10 +4,17 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ionweave.chunks import (
+    full,
+    in_chunks,
+    joined,
+    passed,
+)
+from ionweave.data.arrays import Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable
 from ionweave.data.results.scores import Scores
-from ionweave.data.significance import q_values
+from ionweave.data.significance import q_values_in_chunks
 from ionweave.quantify.scores.comparators import ibaq, top_peptides
 from ionweave.quantify.scores.packs import Fit, PackScores, fit_pack, score_pack, split_pack, whole_pack
 
@@ -16,21 +23,29 @@ def gather_scores(
     table: IonTable, graph: ProteinGraph, fit: Fit, parts: Iterable[PackScores], observable: Mapping[str, int]
 ) -> Scores:
     """`observable` is empty without a FASTA file."""
-    score, sd = np.full((2, len(graph.proteins), len(table.runs)), np.nan)
-    residual, p_value = np.full((2, *table.intensity.shape), np.nan)
+    score, sd = (full((len(graph.proteins), len(table.runs)), np.nan) for _ in range(2))
+    residual, p_value = (full((len(table.ions), len(table.runs)), np.nan) for _ in range(2))
     for part in parts:
         score[part.proteins], sd[part.proteins] = part.score, part.sd
         residual[part.ions], p_value[part.ions] = part.residual, part.p_value
-    seen = np.isfinite(table.intensity)[graph.edge_ion]
-    ions, own_ions = (
-        graph.sum_edges(cells).astype(np.int64) for cells in (seen, seen & graph.is_own()[:, None])
-    )
-    score[ions == 0] = sd[ions == 0] = np.nan
+        passed(8 * part.residual.size)  # the rows lie far apart
+    ions, own_ions = (_ions_observed(table, each) for each in (graph, graph.with_edges(graph.is_own())))
+    for rows in in_chunks(score):
+        score[rows][ions[rows] == 0] = sd[rows][ions[rows] == 0] = np.nan
     methods = {"score": score, **top_peptides(table, graph)}
     if observable:
         methods["ibaq"] = ibaq(table, graph, observable)
     unit = fit.parameters.slope if fit.parameters else 1.0
-    return Scores(graph.proteins, methods, sd, unit, ions, own_ions, residual, q_values(p_value), fit.notes)
+    return Scores(
+        graph.proteins, methods, sd, unit, ions, own_ions, residual, q_values_in_chunks(p_value), fit.notes
+    )
+
+
+def _ions_observed(table: IonTable, graph: ProteinGraph) -> Integers:
+    return joined(
+        part.sum_edges(np.isfinite(table.intensity[part.edge_ion])).astype(np.int64)
+        for _, part in graph.parts(len(table.runs))
+    )
 
 
 def score_study(

@@ -9,7 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionweave.data.arrays import Integers
+from ionweave.chunks import (
+    by_rows,
+)
+from ionweave.data.arrays import Floats, Integers
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.scores import Scores
 from ionweave.data.samples import indicators
@@ -17,16 +20,21 @@ from ionweave.data.samples import indicators
 
 def with_profiles(scores: Scores, abundances: Abundances, row: list[int], batch: Integers) -> Scores:
     """`row` is each scored protein's row of `abundances`. Where that has no value, the score stays."""
-    score, profile, profile_variance = scores.methods["score"], abundances.mean[row], abundances.sd[row] ** 2
-    joined, in_batch = np.isfinite(score) & abundances.supported[row], indicators(batch)
-    weight = np.where(joined, 1 / (scores.sd**2 + profile_variance), 0)
-    weight /= np.maximum(weight @ in_batch, np.finfo(float).tiny)[:, batch]
-    # The runs show much the same peptides, so their errors do not average out.
-    level, variance = (
-        (weight * np.nan_to_num(each) @ in_batch)[:, batch] for each in (score - profile, scores.sd**2)
-    )
-    return replace(
-        scores,
-        methods=scores.methods | {"score": np.where(joined, level + profile, score)},
-        sd=np.where(joined, np.sqrt(variance + (1 - weight) * profile_variance), scores.sd),
-    )
+    in_batch = indicators(batch)
+
+    def of_chunk(score: Floats, sd: Floats, rows: Integers) -> tuple[Floats, Floats]:
+        profile, profile_variance = abundances.mean[rows], abundances.sd[rows] ** 2
+        both = np.isfinite(score) & abundances.supported[rows]
+        weight = np.where(both, 1 / (sd**2 + profile_variance), 0)
+        weight /= np.maximum(weight @ in_batch, np.finfo(float).tiny)[:, batch]
+        # The runs show much the same peptides, so their errors do not average out.
+        level, variance = (
+            (weight * np.nan_to_num(each) @ in_batch)[:, batch] for each in (score - profile, sd**2)
+        )
+        return (
+            np.where(both, level + profile, score),
+            np.where(both, np.sqrt(variance + (1 - weight) * profile_variance), sd),
+        )
+
+    score, sd = by_rows(of_chunk, scores.methods["score"], scores.sd, np.array(row))
+    return replace(scores, methods=scores.methods | {"score": score}, sd=sd)

@@ -2,13 +2,18 @@
 
 import heapq
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ionweave.chunks import (
+    spaced,
+    take,
+)
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.graph import ProteinGraph
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, seen_by_run
 from ionweave.quantify.scores import poster
 from ionweave.quantify.scores.classes import find_classes, fit_classes, limit_shifts, score_run
 from ionweave.quantify.scores.confidence import identification_confidence
@@ -71,14 +76,14 @@ def fit_pack(pack: Pack, form: str, estimator: str) -> Fit:
             shifts,
             [pack.confidence_rule],
         )
-    runs = np.flatnonzero(np.isfinite(pack.intensity).any(axis=0))
-    intensity = pack.intensity[:, runs[:: math.ceil(len(runs) / MOST_RUNS_FITTED)]]
+    runs = np.flatnonzero(seen_by_run(pack.intensity))
+    intensity = take(pack.intensity, columns=spaced(runs, MOST_RUNS_FITTED))
     edges = Incidence(pack.graph.edge_ion, pack.graph.edge_protein)
     parameters = poster.ESTIMATORS[estimator](edges, intensity, pack.confidence)
     return Fit(None, parameters, shifts, [pack.confidence_rule, *parameters.conventions])
 
 
-def split_pack(pack: Pack) -> list[Pack]:
+def split_pack(pack: Pack) -> Iterator[Pack]:
     """Components go, the costliest first, to the pack that has least. Their cost follows their edges."""
     cost = np.bincount(pack.graph.component[pack.graph.edge_protein])
     count = min(math.ceil(cost.sum() * pack.intensity.shape[1] / EDGE_RUNS_PER_PACK), MOST_PACKS)
@@ -87,7 +92,7 @@ def split_pack(pack: Pack) -> list[Pack]:
         load, chosen[component] = load, number = loads[0]
         heapq.heapreplace(loads, (load + int(cost[component]), number))
     of_protein = chosen[pack.graph.component]
-    return [_select(pack, of_protein == number) for number in np.unique(of_protein)]
+    return (_select(pack, of_protein == number) for number in np.unique(of_protein))
 
 
 def score_pack(pack: Pack, fit: Fit) -> PackScores:
@@ -107,7 +112,7 @@ def _select(pack: Pack, keep: Booleans) -> Pack:
     rows, row = np.unique(graph.edge_ion, return_inverse=True)
     return Pack(
         replace(graph, edge_ion=row, edge_first=None),
-        pack.intensity[rows],
+        take(pack.intensity, rows),
         pack.confidence[rows],
         pack.ions[rows],
         pack.proteins[keep],

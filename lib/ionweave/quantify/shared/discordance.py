@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import betaln, fdtrc, log_ndtr, logsumexp
 
+from ionweave.chunks import joined, slices
 from ionweave.data.arrays import Booleans, Floats, Integers
 from ionweave.data.ion_table import row_means
 from ionweave.data.samples import indicators
@@ -30,12 +31,10 @@ def discordant(
     peptides: Peptides, batch: Integers, pairs: Sequence[Pair], calibration: Calibration, rng: Generator
 ) -> Booleans:
     """A verdict for each pair of sets of rows of `peptides`."""
-    step = max(CELLS_AT_ONCE // (len(batch) * MOST_PEPTIDES), 1)
-    verdicts = [
-        _judge(peptides, batch, pairs[start : start + step], calibration, rng)
-        for start in range(0, len(pairs), step)
-    ]
-    return np.concatenate([np.empty(0, dtype=bool), *verdicts])
+    if not pairs:
+        return np.empty(0, dtype=bool)
+    parts = slices(len(pairs), len(batch) * MOST_PEPTIDES, CELLS_AT_ONCE)
+    return joined(_judge(peptides, batch, pairs[some], calibration, rng) for some in parts)
 
 
 def _judge(

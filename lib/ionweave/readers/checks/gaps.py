@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, seen_by_row, seen_by_run
 from ionweave.data.names import counted, listing
 from ionweave.data.samples import SampleSheet
 
@@ -13,8 +13,7 @@ WEAK_SHARE = 0.25
 
 
 def check_gaps(table: IonTable, sheet: SampleSheet, path: Path, level: str) -> list[str]:
-    seen = np.isfinite(table.intensity)
-    usable = seen[:, ~sheet.blanks()].any(axis=1)
+    usable, count = seen_by_row(table.intensity, ~sheet.blanks()) > 0, seen_by_run(table.intensity)
     if not (usable & (np.array(table.proteins) != "") if any(table.proteins) else usable).any():
         row = "protein" if level == "protein" else "ion of any protein"
         raise InputError(
@@ -27,9 +26,8 @@ def check_gaps(table: IonTable, sheet: SampleSheet, path: Path, level: str) -> l
             f"{path.name}: no protein is given for {counted(orphans, 'ion')} of {len(table.ions):,}. "
             "Such ions are kept, but count towards no protein."
         )
-    if empty := [table.runs[run] for run in np.flatnonzero(~seen.any(axis=0))]:
+    if empty := [table.runs[run] for run in np.flatnonzero(count == 0)]:
         warnings.append(f"{path.name}: no value at all in {counted(len(empty), 'run')}: {listing(empty)}.")
-    count = seen.sum(axis=0)
     weak = (count > 0) & (count < WEAK_SHARE * np.median(count)) & ~sheet.blanks()
     if weak.any():
         warnings.append(

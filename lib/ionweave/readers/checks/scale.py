@@ -4,9 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.chunks import (
+    by_rows,
+    each_column,
+    take,
+)
 from ionweave.data.arrays import Booleans, Floats
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.ion_table import IonTable, row_means, seen_by_row, seen_by_run
 from ionweave.data.names import listing
 from ionweave.readers.rows.intensities import LOG_CEILING
 
@@ -15,19 +20,18 @@ NARROW = 0.6  # in log2, between the quartiles. Intensities span several units, 
 FAR_ABOVE = 20  # log2 units over nearly all other values
 FEWEST_IONS = 50  # from which sameness is no accident
 MOST_RUNS = 30  # that are compared for it
+MOST_CELLS = 10_000_000  # in which dips are sought
 DIP = 2  # log2 units under an ion's upper quartile
 IN_STEP = 0.85  # as the slope of such values on that quartile
 
 
 def check_scale(table: IonTable, blanks: Booleans, path: Path, scale: str) -> list[str]:
     """Refuses logs among intensities, unless input.scale is set."""
-    judged = np.flatnonzero(~blanks & (np.isfinite(table.intensity).sum(axis=0) >= FEWEST_VALUES))
+    judged = np.flatnonzero(~blanks & (seen_by_run(table.intensity) >= FEWEST_VALUES))
     if not len(judged):
         return []
-    runs = np.array(table.runs)[judged]
-    low, middle, high, top = np.transpose(
-        [np.nanquantile(table.intensity[:, run], [0.25, 0.5, 0.75, 0.99], method="lower") for run in judged]
-    )
+    runs, values = np.array(table.runs)[judged], take(table.intensity, columns=judged)
+    low, middle, high, top = np.transpose([_quantiles(run) for run in each_column(values)])
     if scale == "auto" and (logs := (top < np.log2(LOG_CEILING)) & (high - low < NARROW)).any():
         if logs.all():
             raise InputError(
@@ -48,25 +52,33 @@ def check_scale(table: IonTable, blanks: Booleans, path: Path, scale: str) -> li
                 f"the values of {listing(runs[small].tolist())} may be logs to another base than the rest. "
                 "Put all runs on one scale."
             ] * bool(low.min() > 0)
-        if np.nanmax(table.intensity) > top.max() + FAR_ABOVE:
+        if _row_maxima(table.intensity).max() > top.max() + FAR_ABOVE:
             warnings.append(
                 f"in log2, {_largest(table, linear=False)}, far above all others. Check that cell."
             )
     if len(table.ions) >= FEWEST_IONS and len(judged) > 2:
-        warnings += _processed(
-            table.intensity if len(judged) == len(table.runs) else table.intensity[:, judged]
-        )
+        warnings += _processed(values)
     return [f"{path.name}: {warning}" for warning in warnings]
 
 
+def _quantiles(run: Floats) -> Floats:
+    ordered = np.sort(run[np.isfinite(run)])
+    return ordered[(np.array([0.25, 0.5, 0.75, 0.99]) * (len(ordered) - 1)).astype(int)]
+
+
+def _row_maxima(values: Floats) -> Floats:
+    return by_rows(lambda chunk: np.fmax.reduce(chunk, axis=1, initial=-np.inf), values)
+
+
 def _largest(table: IonTable, linear: bool) -> str:
-    ion, run = np.unravel_index(np.nanargmax(table.intensity), table.intensity.shape)
+    ion = _row_maxima(table.intensity).argmax()
+    run = np.nanargmax(table.intensity[ion])
     value = table.intensity[ion, run]
     return f'"{table.ions[ion]}" has {2**value if linear else value:.6g} in "{table.runs[run]}"'
 
 
 def _processed(values: Floats) -> list[str]:
-    some = values[:, :: 1 + values.shape[1] // MOST_RUNS]
+    some = take(values, columns=np.s_[:: 1 + values.shape[1] // MOST_RUNS])
     about = np.array([(np.nanmedian(run), np.nanmean(run), np.log2(np.nansum(2**run))) for run in some.T])
     warnings = []
     levels = row_means(values)
@@ -80,7 +92,8 @@ def _processed(values: Floats) -> list[str]:
             "every run has the same median, mean or total, so the values were already normalised. Raw "
             "intensities are better."
         )
-    if np.isfinite(values).all() and _has_imputed_dips(values):
+    complete = seen_by_row(values).sum() == values.size
+    if complete and _has_imputed_dips(take(values, np.s_[:: 1 + values.size // MOST_CELLS])):
         warnings.append(
             "no value is missing, and many lie far under the rest of their row. If those were imputed, give "
             "the table from before: they count as measurements, and make false calls."

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import by_rows, full, in_chunks, passed
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, seen_by_row
 from ionweave.data.limits import check_table
 from ionweave.data.names import counted, listing
 from ionweave.readers.rows.accessions import sort_out
@@ -48,7 +49,7 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
     """The ion table, sorted by ion; the rows dropped for each reason; and warnings."""
     order = sort_rows(rows, options)
     dropped = {reason: int((order.reason == code).sum()) for code, reason in enumerate(order.reasons)}
-    stays, has_value = order.reason < 0, np.isfinite(np.fmax.reduce(rows.intensity, axis=1))
+    stays, has_value = order.reason < 0, seen_by_row(rows.intensity) > 0
     kept = stays & np.isin(order.ion, order.ion[stays & has_value])
     dropped[EMPTY] = int((stays & ~kept).sum())
     if not kept.any():
@@ -56,7 +57,8 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
     table, first, repeats = describe_ions(rows, order, kept, runs)
     dropped[ADDEND if rows.fragments else REPEAT] = int(kept.sum()) - len(first)
 
-    np.take(rows.intensity, first, axis=0, out=table.intensity, mode="clip")
+    for ions in in_chunks(table.intensity):
+        table.intensity[ions] = rows.intensity[first[ions]]
     summed, parts = [], []
     for ion, group in repeats.items():
         # Equal rows are one measurement, listed once per protein. Sorting fixes the order of the sum.
@@ -64,6 +66,7 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
         distinct = np.array(sorted({tuple(values) for values in intensity.tolist() if max(values) > -np.inf}))
         total = np.logaddexp2.reduce(distinct, axis=0)
         table.intensity[ion] = np.where(np.isfinite(total), total, np.nan)
+        passed(intensity.size)
         if len(distinct) > 1:
             summed.append(ion)
             parts.append(distinct)
@@ -71,7 +74,7 @@ def assemble(rows: Rows, runs: list[str], options: Mapping[str, Any]) -> Assembl
         _add_shortfall(
             table.intensity, np.repeat(summed, list(map(len, parts))), np.vstack(parts), rows.fragments
         )
-    signal = sum(map(linear, rows.intensity.T), np.zeros(len(rows.ions)))
+    signal = by_rows(lambda chunk: linear(chunk).sum(axis=1), rows.intensity)
     warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed if not rows.fragments])
     return table, dropped, contaminant_warning(rows.path, order, signal) + warnings
 
@@ -94,7 +97,7 @@ def describe_ions(
     table = IonTable(
         ions=[rows.ions[row] for row in first.tolist()],
         runs=runs,
-        intensity=np.full((len(first), len(runs)), np.nan),
+        intensity=full((len(first), len(runs)), np.nan),
         peptides=[rows.peptides[row] for row in first.tolist()],
         proteins=[order.proteins[row] for row in first.tolist()],
         score=np.fmax.reduceat(annotations["score"][members], starts),

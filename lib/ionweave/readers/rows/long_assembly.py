@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import Shelf, by_rows, full
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.errors import InputError
-from ionweave.data.ion_table import IonTable
+from ionweave.data.ion_table import IonTable, seen_by_row
 from ionweave.data.names import listing
 from ionweave.readers.layout import Format
 from ionweave.readers.rows.assembly import (
@@ -39,14 +40,14 @@ class _Places(NamedTuple):
 
 def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Mapping[str, Any]) -> Assembled:
     """As `assemble`; uses up the chunks. `column` has each of the file's runs' place in `runs`, or -1."""
-    rows, chunks = long.rows, long.chunks
+    rows, chunks = long.rows, Shelf[Chunk]()
     order = sort_rows(rows, options)
     dropped = dict.fromkeys([*order.reasons, Q_VALUE, UNSELECTED, NO_VALUE], 0)
     has_value, signal = np.zeros(len(rows.ions), bool), np.zeros(len(rows.ions))
-    for index, chunk in enumerate(chunks):
+    for chunk in long.chunks.drained():
         signal += np.bincount(chunk.entry, linear(chunk.intensity) * (column >= 0)[chunk.run], len(signal))
-        chunks[index] = _sifted(chunk, order.reason.astype(np.int8), column < 0, dropped)
-        has_value[chunks[index].entry] = True
+        chunks.append(sifted := _sifted(chunk, order.reason.astype(np.int8), column < 0, dropped))
+        has_value[sifted.entry] = True
     if not has_value.any():
         raise nothing_left(rows.path, dropped, rows.level, rows.causes)
 
@@ -57,10 +58,11 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
         steps, count = (np.bincount(ion[kept], each[kept]) for each in (tally.steps, tally.count))
         getattr(table, name)[:] = np.rint(steps / np.where(count > 0, count, np.nan)) / STEPS
 
-    places = _Places(ion * len(runs), column)
+    places, given = _Places(ion * len(runs), column), 0
     for chunk in chunks:
         table.intensity.ravel()[places.cells(chunk)] = chunk.intensity
-    extra = sum(len(chunk.entry) for chunk in chunks) - int(np.count_nonzero(np.isfinite(table.intensity)))
+        given += len(chunk.entry)
+    extra = given - int(seen_by_row(table.intensity).sum())
     addends, summed = _merge_shared_cells(table, chunks, places, extra, long.layout) if extra else (0, [])
     if summed and rows.level == "protein":
         raise InputError(
@@ -69,7 +71,6 @@ def assemble_long(long: LongRows, column: Integers, runs: list[str], options: Ma
             f"{IF_IONS}"
         )
     dropped |= ({ADDEND: addends} if addends else {}) | {REPEAT: extra - addends}
-    chunks.clear()
     warnings = summed_warning(rows.path, [table.ions[ion] for ion in summed])
     return table, dropped, contaminant_warning(rows.path, order, signal) + warnings
 
@@ -96,18 +97,17 @@ def _subset(chunk: Chunk, rows: NDArray[np.bool_]) -> Chunk:
 
 
 def _merge_shared_cells(
-    table: IonTable, chunks: list[Chunk], places: _Places, extra: int, layout: Format
+    table: IonTable, chunks: Shelf[Chunk], places: _Places, extra: int, layout: Format
 ) -> tuple[int, list[int]]:
     """Fill the cells that several rows give. Returns the addends beyond a cell's first, and the ions whose
     repeats differed."""
-    count = np.zeros(table.intensity.size, np.uint32)
+    count = full((len(table.ions), len(table.runs)), 0, np.uint32)
     for chunk in chunks:
-        np.add.at(count, places.cells(chunk), np.uint32(1))
-    shared = (count > 1).reshape(table.intensity.shape)
-    if chunks[0].addend is not None:  # a cell with one part may lack the others
-        shared[shared.any(axis=1)] = True
-    for index, chunk in enumerate(chunks):
-        chunks[index] = _subset(chunk, shared.ravel()[places.cells(chunk)])
+        np.add.at(count.ravel(), places.cells(chunk), np.uint32(1))
+    shared = by_rows(lambda each: each > 1, count)
+    if next(iter(chunks)).addend is not None:  # a cell with one part may lack the others
+        shared = by_rows(lambda each: np.broadcast_to(each.any(axis=1)[:, None], each.shape).copy(), shared)
+    chunks = Shelf(_subset(chunk, shared.ravel()[places.cells(chunk)]) for chunk in chunks.drained())
     del count, shared
 
     addends, summed, groups = 0, set[int](), 1 + extra // SORTED_ROWS

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.chunks import Shelf
 from ionweave.data.arrays import Floats
 from ionweave.data.limits import IONS, ROWS, RUNS
 from ionweave.readers.layout import Format, RunColumns, locate_all
@@ -60,7 +61,7 @@ class Tally:
 class LongRows(NamedTuple):
     rows: Rows
     runs: RunColumns
-    chunks: list[Chunk]
+    chunks: Shelf[Chunk]
     means: dict[str, Tally]  # m/z and retention time
     rows_read: int
     layout: Format
@@ -77,7 +78,7 @@ def read_long(source: Source, layout: Format, options: Mapping[str, Any]) -> Lon
     spare = [column for column in (*measures.values(), *channels) if column not in needed]
 
     entries, runs, addends = Distinct(keys, carried), Distinct(of_runs), Distinct(addend_columns)
-    chunks, tallies, count = [], dict[str, Tally](), 0
+    chunks, tallies, count = Shelf[Chunk](), dict[str, Tally](), 0
     batches = gathered(source.batches(text, list(dict.fromkeys(needed + spare)), options["decimal"], spare))
     for batch, entry, size in ahead((batch, entries.number(batch), entries.count) for batch in batches):
         run, intensity = runs.number(batch), logs.read(batch)
@@ -103,8 +104,7 @@ def read_long(source: Source, layout: Format, options: Mapping[str, Any]) -> Lon
 
     available, run_of = describe_runs(runs.table(head), layout)
     if (run_of != np.arange(runs.count)).any():
-        for chunk in chunks:
-            chunk.run[:] = run_of[chunk.run]
+        chunks = Shelf(chunk._replace(run=run_of[chunk.run].astype(np.uint16)) for chunk in chunks)
     table, known = entries.table(head), {}
     if score := tallies.pop("score", None):
         known["score"] = np.where(np.isfinite(score.best), score.best, np.nan)

@@ -1,14 +1,20 @@
 """A file's rows in the terms of the ion table, before any is dropped or merged."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.data.arrays import Floats
+from ionweave.chunks import (
+    by_rows,
+    in_chunks,
+    take,
+)
+from ionweave.data.arrays import Booleans, Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import row_means
 from ionweave.data.names import counted
@@ -17,9 +23,10 @@ from ionweave.readers.checks.channels import LABELLED_SHARE
 from ionweave.readers.layout import Format, RunColumns, labelled, matching
 from ionweave.readers.rows.cuts import Cuts
 from ionweave.readers.rows.intensities import to_log2
-from ionweave.readers.rows.labels import Labels, flags, read_labels
+from ionweave.readers.rows.labels import Labels, flags, label_columns, read_labels
 from ionweave.readers.rows.reasons import FAINT, IMPURE, IMPUTED, Q_VALUE
-from ionweave.readers.text.numbers import ignore_cells, only_numbers, read_numbers
+from ionweave.readers.text.numbers import ignore_cells
+from ionweave.readers.text.parts import read_parts
 from ionweave.readers.text.table import TextTable
 
 ANNOTATIONS = ("score", "mz", "rt", "charge")
@@ -64,15 +71,27 @@ class Rows:
 
 
 def read_rows(
-    table: TextTable,
+    parts: Iterator[TextTable],
     layout: Format,
     runs: Sequence[int],
     options: Mapping[str, Any],
-    available: RunColumns | None = None,
-) -> Rows:
-    """Read a wide table's columns, and the intensities in the columns `runs`."""
-    if not len(table.lines):
+    available: RunColumns,
+) -> tuple[Rows, TextTable]:
+    """Read a wide table's columns, and the intensities in the columns `runs`. Also returns its other text."""
+    if not len((table := next(parts)).lines):
         raise no_rows(table.path)
+    measures, cuts = measure_columns(table, layout), Cuts(table, layout, options)
+    times, cell_tests, channels = available.times, available.q_values, channel_columns(table, layout)
+    quality = {name: at for name in SPECTRUM_CUTS if (at := layout.find(table, name)) is not None}
+    spare = [*measures.values(), *times, *channels, *quality.values()]
+    columns = [*runs, *spare, *cuts.columns, *(cell_tests[run] for run in runs if run in cell_tests)]
+    unwanted = {*available.columns, *times, *cell_tests.values()}.difference(*label_columns(table, layout))
+    table, numbers = read_parts(chain([table], parts), columns, spare, unwanted, options["decimal"])
+    place = {column: at for at, column in enumerate(columns)}
+
+    def values(column: int) -> Floats:
+        return take(numbers, columns=np.array([place[column]]))[:, 0]
+
     labels = read_labels(table, layout, options)
     bare = layout.level == "protein" or not labels.proteins[-1].strip(";")
     if labels.ions[-1].lower().rstrip(":") in SUMMARY_ROWS and bare:
@@ -80,42 +99,44 @@ def read_rows(
             f'{table.path}, line {table.lines[-1]}: "{labels.ions[-1]}" looks like a summary of the rows '
             "above it. Remove the row, or rename it if it is none."
         )
-    measures, cuts = measure_columns(table, layout), Cuts(table, layout, options)
-    available = available or RunColumns([], [], [])
-    times, cell_tests, channels = available.times, available.q_values, channel_columns(table, layout)
-    quality = {name: at for name in SPECTRUM_CUTS if (at := layout.find(table, name)) is not None}
-    spare = [*measures.values(), *times, *channels, *quality.values()]
-    others = [*spare, *cuts.columns, *(cell_tests[run] for run in runs if run in cell_tests)]
-    numbers = read_numbers(only_numbers(table, spare), [*runs, *others], options["decimal"])
-    intensity, values = numbers[:, : len(runs)], dict(zip(others, numbers[:, len(runs) :].T, strict=True))
-    refuse_channels(table, {column: values[column] for column in channels})
+    intensity = numbers[:, : len(runs)]
+    refuse_channels(table, {column: values(column) for column in channels})
     to_log2(intensity, options["scale"], lambda row, run: table.place(row, runs[run]))
 
-    annotations = dict(as_annotation(table, name, at, values[at]) for name, at in measures.items())
+    annotations = dict(as_annotation(table, name, at, values(at)) for name, at in measures.items())
     if times:
-        # Sorted, so that the order of the columns leaves no trace in the sum.
-        each = np.sort(np.column_stack([values[column] for column in times]))
-        annotations["rt"] = row_means(np.where((each > 0) & (each < LARGEST_PLACE), each, np.nan))
+        annotations["rt"] = by_rows(_mean_time, take(numbers, columns=np.array([place[at] for at in times])))
     failed = np.zeros(len(table.lines), bool)
     for column, name in cuts.columns.items():
-        failed |= cuts.fails(name, values[column])
+        failed |= cuts.fails(name, values(column))
     if cell_tests:
-        untested = np.zeros(len(failed))
-        q_values = np.column_stack([values.get(cell_tests.get(run, -1), untested) for run in runs])
-        above = cuts.fails(available.q_name, np.where(np.isfinite(intensity), q_values, 0))
+        tested = np.array([run in cell_tests for run in runs])
+        of_runs = [place[cell_tests.get(run, run)] for run in runs]
+
+        def above(rows: slice) -> Booleans:
+            judged = tested & np.isfinite(intensity[rows])
+            return cuts.fails(available.q_name, np.where(judged, numbers[rows, of_runs], 0))
+
         failed |= _blank_cells(table, intensity, above, f'above input.q_value in "{available.q_name}"')
     if cuts.columns or cell_tests:
         labels.excluded[Q_VALUE] = labels.excluded.get(Q_VALUE, False) | failed
     for name, column in quality.items():
         reason, setting = SPECTRUM_CUTS[name]
-        measure = 1 - values[column] / 100 if name == "interference" else values[column]
-        if (poor := (measure < options[setting]) & (values[column] > 0)).any():  # 0 stands for unknown
+        given = values(column)
+        measure = 1 - given / 100 if name == "interference" else given
+        if (poor := (measure < options[setting]) & (given > 0)).any():  # 0 stands for unknown
             labels.excluded[reason] = poor
             labels.causes[reason] = f'under input.{setting}={options[setting]:g} by "{table.header[column]}"'
     if available.imputed:
         marked = np.column_stack([flags(table, available.imputed.get(run)) for run in runs])
-        labels.excluded[IMPUTED] = _blank_cells(table, intensity, marked, "marked as imputed")
-    return replace(labelled_rows(table, labels, intensity, annotations, cuts), fragments=bool(layout.addends))
+        labels.excluded[IMPUTED] = _blank_cells(table, intensity, marked.__getitem__, "marked as imputed")
+    rows = labelled_rows(table, labels, intensity, annotations, cuts)
+    return replace(rows, fragments=bool(layout.addends)), table
+
+
+def _mean_time(times: Floats) -> Floats:
+    each = np.sort(times)  # so that the order of the columns leaves no trace in the sum
+    return row_means(np.where((each > 0) & (each < LARGEST_PLACE), each, np.nan))
 
 
 def labelled_rows(
@@ -177,12 +198,17 @@ def refuse_channels(table: TextTable, values: Mapping[int, Floats]) -> None:
 
 
 def _blank_cells(
-    table: TextTable, intensity: Floats, failed: NDArray[np.bool_], reason: str
+    table: TextTable, intensity: Floats, fails: Callable[[slice], Booleans], reason: str
 ) -> NDArray[np.bool_]:
-    """Empty the cells that failed, and say which rows that leaves with nothing."""
-    if (failed := failed & np.isfinite(intensity)).any():
-        intensity[failed] = np.nan
-        table.warnings.append(
-            f"{table.path.name}: {counted(failed.sum(), 'value')} {reason}, and read as missing."
+    """Empty the cells that fail, and say which rows that leaves with nothing."""
+    count, emptied = 0, np.zeros(len(intensity), bool)
+    for rows in in_chunks(intensity):
+        failed = fails(rows) & np.isfinite(intensity[rows])
+        intensity[rows][failed] = np.nan
+        count, emptied[rows] = (
+            count + failed.sum(),
+            failed.any(axis=1) & np.isnan(intensity[rows]).all(axis=1),
         )
-    return np.asarray(failed.any(axis=1) & np.isnan(intensity).all(axis=1))
+    if count:
+        table.warnings.append(f"{table.path.name}: {counted(count, 'value')} {reason}, and read as missing.")
+    return emptied

@@ -39,6 +39,17 @@ def read_numbers(table: TextTable, columns: Sequence[int], decimal: str = "auto"
     return numbers
 
 
+def mark_shown(table: TextTable, columns: Sequence[int], read: NDArray[np.float64], decimal: str) -> str:
+    """The mark for the rows after these, which were `read` with `decimal`. Whole numbers leave it auto."""
+    if decimal != "auto" or not (np.modf(read)[0] > 0).any():
+        return decimal
+    try:
+        with_points = read_numbers(table, columns, ".")
+    except InputError:
+        return ","
+    return "." if np.array_equal(read, with_points, equal_nan=True) else ","
+
+
 def only_numbers(table: TextTable, columns: Sequence[int]) -> TextTable:
     """For columns that can be done without: the table with their other cells emptied, and a warning."""
     for column in columns:

@@ -52,6 +52,9 @@ class ParquetSource:
         cells = pa.table({str(at): pa.chunked_array(each, pa.string()) for at, each in enumerate(columns)})
         return replace(self.head, cells=cells, lines=np.arange(self._rows) + 1)
 
+    def parts(self) -> Iterator[TextTable]:
+        yield self.whole()
+
     def batches(
         self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
     ) -> Iterator[Batch]:

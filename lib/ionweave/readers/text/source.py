@@ -1,4 +1,4 @@
-"""An opened table, which is then read either whole or in batches."""
+"""An opened table, which is then read whole, in parts or in batches."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -35,6 +35,9 @@ class Source(Protocol):
     def whole(self, ragged: bool = False) -> TextTable:
         """With `ragged`, the cells beyond the header join its last column."""
 
+    def parts(self) -> Iterator[TextTable]:
+        """All columns of some rows at a time. There is at least one part, and they share their warnings."""
+
     def batches(
         self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
     ) -> Iterator[Batch]:
@@ -52,6 +55,9 @@ class InMemory:
 
     def whole(self, ragged: bool = False) -> TextTable:
         return self.table
+
+    def parts(self) -> Iterator[TextTable]:
+        yield self.table
 
     def batches(
         self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()

@@ -85,9 +85,13 @@ def read_text(path: Path, expected: Collection[str], encoding: str = "auto") -> 
 def read_rest(header: Header, blocks: Iterable[bytes], pad: bool = False) -> TextTable:
     """All of a table that `open_table` has opened. With `pad`, a row may leave out its last cells."""
     cells, lines = split_rows(header, b"".join(blocks), header.first_row, pad)
-    warnings = header.warnings + [
+    warnings = header.warnings + unnamed_warnings(header, cells)
+    return TextTable(header.path, header.separator, header.names, header.line, lines, cells, warnings)
+
+
+def unnamed_warnings(header: Header, cells: pa.Table) -> list[str]:
+    return [
         f"{header.path.name}: column {column + 1} has values but no name, and was not read."
         for column, name in enumerate(header.names)
         if not name and filled(cells.column(column)).any()
     ]
-    return TextTable(header.path, header.separator, header.names, header.line, lines, cells, warnings)

@@ -12,14 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ionweave.data.errors import InputError
+from ionweave.chunks import HELD_BYTES
 from ionweave.data.limits import WHOLE_BYTES
 from ionweave.readers.layout import Head
 from ionweave.readers.text.header import Header
-from ionweave.readers.text.numbers import only_numbers, read_numbers
+from ionweave.readers.text.numbers import mark_shown, only_numbers
 from ionweave.readers.text.source import Batch, as_batch
 from ionweave.readers.text.splitting import split_rows
-from ionweave.readers.text.table import TextTable, as_numpy, read_rest
+from ionweave.readers.text.table import TextTable, as_numpy, read_rest, unnamed_warnings
 
 THREADS = 2
 FIRST_BYTES = 4_000_000  # a file up to this size is one batch, so that all of it settles the decimal mark
@@ -42,10 +42,22 @@ class TextSource:
         blocks = [b"".join(blocks)]
         return read_rest(self._header, blocks)
 
+    def parts(self) -> Iterator[TextTable]:
+        line, warnings, empty = self._header.first_row, self._header.warnings, True
+        for block in _whole_rows(self._blocks, HELD_BYTES):
+            cells, lines = split_rows(self._header, block, line)
+            line += block.count(b"\n")
+            warnings += [each for each in unnamed_warnings(self._header, cells) if each not in warnings]
+            if len(lines):
+                empty = False
+                yield replace(self.head, cells=cells, lines=lines)
+        if empty:
+            yield read_rest(self._header, [])
+
     def batches(
         self, text: Sequence[int], numbers: Sequence[int], decimal: str, spare: Sequence[int] = ()
     ) -> Iterator[Batch]:
-        blocks, line = _whole_rows(self._blocks), self._header.first_row
+        blocks, line = _whole_rows(self._blocks, FIRST_BYTES), self._header.first_row
         ahead: deque[tuple[bytes, Future[pa.Table | None]]] = deque()
         with ThreadPoolExecutor(THREADS) as pool:
             while True:
@@ -65,7 +77,8 @@ class TextSource:
                 if len(lines):
                     table = only_numbers(replace(self.head, cells=cells, lines=lines), spare)
                     yield (part := as_batch(table, text, numbers, decimal))
-                    decimal = _mark_shown(table, part) if decimal == "auto" else decimal
+                    read = np.column_stack(list(part.numbers.values()))
+                    decimal = mark_shown(table, list(part.numbers), read, decimal)
 
     def _typed(self, block: bytes, text: Sequence[int], numbers: Sequence[int], mark: str) -> pa.Table | None:
         """Only the columns that are wanted, if the block has one full row on each line and plain numbers."""
@@ -106,27 +119,16 @@ class TextSource:
         return folded.getvalue().encode()
 
 
-def _whole_rows(blocks: Iterator[bytes]) -> Iterator[bytes]:
+def _whole_rows(blocks: Iterator[bytes], least: int) -> Iterator[bytes]:
     """No block is empty, or ends inside a cell with a line break."""
     held: list[bytes] = []
-    size = quotes = 0
+    size = quotes = beyond = 0
     for block in filter(None, blocks):
         held.append(block)
         size, quotes = size + len(block), quotes + (b'"' in block and block.count(b'"'))
-        if size >= FIRST_BYTES and (quotes % 2 == 0 or len(held) >= MOST_JOINED):
+        beyond += size >= least
+        if beyond and (quotes % 2 == 0 or beyond >= MOST_JOINED):
             yield b"".join(held)
-            held, quotes = [], 0
+            held, size, quotes, beyond = [], 0, 0, 0
     if held:
         yield b"".join(held)
-
-
-def _mark_shown(table: TextTable, read: Batch) -> str:
-    """The decimal mark that these rows were read with; still auto if they hold only whole numbers."""
-    values = np.column_stack(list(read.numbers.values()))
-    if not (np.modf(values)[0] > 0).any():
-        return "auto"
-    try:
-        with_points = read_numbers(table, list(read.numbers), ".")
-    except InputError:
-        return ","
-    return "." if np.array_equal(values, with_points, equal_nan=True) else ","

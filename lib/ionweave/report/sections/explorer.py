@@ -9,9 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ionweave.chunks import (
+    by_rows,
+    take,
+)
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import explained_by
-from ionweave.data.ion_table import row_means
+from ionweave.data.ion_table import row_means, seen_by_row
 from ionweave.data.results.annotation import annotate
 from ionweave.data.results.differences import FLAGS
 from ionweave.data.results.markers import Markers
@@ -20,6 +24,7 @@ from ionweave.differential.design.build import Design
 from ionweave.markers.discordance import DISCORDANT
 from ionweave.metaproteins.summary import Metaproteins
 from ionweave.metaproteins.tree.summary import SUPPORTED
+from ionweave.normalize.measures import sd
 from ionweave.report.figures import COLOURS, GREY, GROUP_COLOURS, SHADES, SMALLEST_Q, group_colours
 from ionweave.report.results import Results
 from ionweave.report.sections import views
@@ -50,9 +55,8 @@ def explorer(results: Results, design: Design | None, threshold: float, batch_me
     kept = np.append(order[quantified[order]], order[~quantified[order]])[:MOST_PROTEINS]
     listed = kept[quantified[kept]]
     profiled = listed[: MOST_PROFILE_CELLS // len(runs)]
-    values, seen = abundances.matrix()[np.ix_(kept, runs)], abundances.ions_used[np.ix_(kept, runs)] >= 0.5
-    level, count = row_means(values), np.isfinite(values).sum(axis=1)
-    spread = np.nansum((values - level[:, None]) ** 2, axis=1) / np.where(count > 1, count - 1, np.nan)
+    values = take(abundances.matrix(), kept, runs)
+    seen = take(by_rows(lambda used: used >= 0.5, abundances.ions_used), kept, runs)
     names, takers = [abundances.proteins[k] for k in kept], explained_by(results.graph)
     summarised = len(profiled) < len(listed) and len(kept) * len(colours) <= MOST_QUARTILE_CELLS
     ions, contrasts = _ions(results, profiled, runs), _contrasts(results, design, kept, threshold)
@@ -90,8 +94,8 @@ def explorer(results: Results, design: Design | None, threshold: float, batch_me
             "cell": {row: text_cell(name) for row, name in enumerate(names) if text_cell(name) != name},
             "ions": results.graph.count_ions()[kept].tolist(),
             "seen": seen.sum(axis=1).tolist(),
-            "level": _packed(level, "<f4"),
-            "spread": _packed(np.sqrt(spread), "<f4"),
+            "level": _packed(row_means(values), "<f4"),
+            "spread": _packed(sd(values), "<f4"),
         },
         "profiles": {
             "count": len(profiled),
@@ -100,7 +104,9 @@ def explorer(results: Results, design: Design | None, threshold: float, batch_me
             "upper": _hundredths(abundances.upper[np.ix_(profiled, runs)]),
             "seen": _packed(seen[: len(profiled)], "i1"),
         },
-        "quartiles": _hundredths(_quartiles(values, group[runs], len(colours))) if summarised else None,
+        "quartiles": _hundredths(by_rows(lambda each: _quartiles(each, group[runs], len(colours)), values))
+        if summarised
+        else None,
         "ions": ions,
         "contrasts": contrasts,
         "markers": _markers(results.markers, kept),
@@ -134,7 +140,7 @@ def _has_ions(results: Results) -> bool:
 
 def _priority(results: Results) -> Integers:
     """Each contrast's surest protein, then each one's second, and so on. With no contrast, the best seen."""
-    evidence = -results.abundances.ions_used.sum(axis=1)
+    evidence = -by_rows(lambda used: used.sum(axis=1), results.abundances.ions_used)
     if results.differences is None:
         return np.argsort(evidence, kind="stable")
     return np.lexsort(
@@ -171,7 +177,7 @@ def _contrasts(results: Results, design: Design | None, kept: Integers, threshol
 def _ions(results: Results, profiled: Integers, runs: Integers) -> dict[str, Any]:
     """Of each protein: its own ions before the shared ones, and the best observed first."""
     graph, table = results.graph, results.scaled.study.table
-    own, seen = graph.is_own(), np.isfinite(table.intensity).sum(axis=1)[graph.edge_ion]
+    own, seen = graph.is_own(), seen_by_row(table.intensity)[graph.edge_ion]
     by_protein = np.lexsort((-seen, ~own, graph.edge_protein))
     count = graph.count_ions()
     start, shown = np.cumsum(count) - count, np.minimum(count, MOST_IONS_EACH)

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ionweave.chunks import summed
+from ionweave.data.ion_table import seen_by_run
 from ionweave.data.results.quality import Structure
 from ionweave.report import figures
 from ionweave.report.results import Results
@@ -12,8 +14,8 @@ from ionweave.report.results import Results
 def run_section(results: Results, corrected: bool) -> dict[str, Any]:
     """`corrected` says whether drift or batch means were taken out."""
     study, groups, quality = results.scaled.study, results.groups(), results.quality
-    ions = np.isfinite(study.table.intensity).sum(axis=0)
-    proteins = (results.abundances.ions_used >= 0.5).sum(axis=0)
+    ions = seen_by_run(study.table.intensity)
+    proteins = summed(lambda used: (used >= 0.5).sum(axis=0), results.abundances.ions_used)
     fitted, first = results.calibration, quality.first_findings() if quality else {}
     noise = np.where(proteins > 0, np.sqrt(fitted.run_variance) if fitted else np.nan, np.nan)
     flags = [first[run].flag if run in first else "" for run in range(len(groups))]

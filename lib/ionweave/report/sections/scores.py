@@ -5,13 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from ionweave.chunks import (
+    by_rows,
+)
+from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph, rests_on
-from ionweave.data.ion_table import IonTable, row_means
+from ionweave.data.ion_table import IonTable, row_means, seen_by_row
 from ionweave.data.results.scores import METHODS, Scores
 from ionweave.quantify.scores.amounts import Amounts, left_out_errors
 from ionweave.report import score_figures
 
 MOST_OUTLIERS = 30
+MOST_POINTS = 50_000  # of each kind, in the figure of residuals
 MOST_DRAWN = 10  # proteins
 
 
@@ -19,9 +24,7 @@ def score_section(
     scores: Scores, amounts: Amounts | None, table: IonTable, graph: ProteinGraph, threshold: float
 ) -> dict[str, Any]:
     basis = np.array(rests_on(graph.proteins, graph.count_ions(graph.is_own())))
-    counts = {
-        METHODS[name]: Counter(basis[np.isfinite(each).any(axis=1)]) for name, each in scores.methods.items()
-    }
+    counts = {METHODS[name]: Counter(basis[seen_by_row(each) > 0]) for name, each in scores.methods.items()}
     return {
         "reach": {name: each.total() for name, each in counts.items()},
         "shared_only": counts["Score"]["shared"],
@@ -43,18 +46,24 @@ def _calibration(amounts: Amounts) -> dict[str, Any]:
 
 
 def _outliers(scores: Scores, table: IonTable, threshold: float) -> dict[str, Any]:
-    tested, flagged = np.isfinite(scores.residual), scores.q_value < threshold
-    residual, times = row_means(np.where(flagged, scores.residual, np.nan)), flagged.sum(axis=1)
+    stride = int((tested := seen_by_row(scores.residual)).sum()) // MOST_POINTS + 1
+
+    def of_chunk(
+        residual: Floats, intensity: Floats, q_value: Floats
+    ) -> tuple[Floats, Integers, Floats, Floats]:
+        flagged, points = q_value < threshold, np.dstack([intensity - residual, residual])
+        mean = row_means(np.where(flagged, residual, np.nan))
+        return mean, flagged.sum(axis=1), points[np.isfinite(residual)][::stride].copy(), points[flagged]
+
+    residual, times, usual, flagged = by_rows(of_chunk, scores.residual, table.intensity, scores.q_value)
     ions = np.flatnonzero(times)
     return {
-        "cells": int(flagged.sum()),
+        "cells": len(flagged),
         "tested": int(tested.sum()),
         "ions": len(ions),
-        "figure": score_figures.outliers(
-            (table.intensity - scores.residual)[tested], scores.residual[tested], flagged[tested]
-        ),
+        "figure": score_figures.outliers(usual, flagged[:: len(flagged) // MOST_POINTS + 1]),
         "top": [
-            (table.ions[i], table.proteins[i], times[i], tested[i].sum(), residual[i])
+            (table.ions[i], table.proteins[i], times[i], tested[i], residual[i])
             for i in ions[np.lexsort((-np.abs(residual[ions]), -times[ions]))][:MOST_OUTLIERS]
         ],
     }

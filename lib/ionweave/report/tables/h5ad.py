@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 
 from ionweave import __version__
+from ionweave.chunks import in_chunks
 from ionweave.data.covariates import is_numeric
 from ionweave.data.graph import ProteinGraph, rests_on
 from ionweave.data.names import natural_key
@@ -38,23 +39,31 @@ def write_h5ad(
     own = graph.count_ions(graph.is_own())
     support = {"ions": graph.count_ions(), "own_ions": own, "rhat_max": rhat_max}
     texts = {"rests_on": rests_on(graph.proteins, own), **dict(annotation.columns(graph.proteins))}
-    layers = {
-        name: np.where(sheet.blanks(), np.nan, getattr(abundances, name)).T.astype(np.float32)
-        for name in ("mean", "sd", "lower", "upper")
-    }
-    layers["ions_observed"] = abundances.ions_observed.T.astype(np.int32)
-    layers["ions_used"] = abundances.ions_used.T.astype(np.float32)
     data = AnnData(
-        abundances.matrix().T.astype(np.float32),
         obs=_frame("sample", sheet.runs, _sheet_columns(sheet)),
         var=_frame("protein", graph.proteins, support | texts),
         uns={"ionweave": {"version": __version__, "scale": "log2", "format_version": FORMAT_VERSION}},
-        layers=layers,
     )
     # AnnData's own writer would lock the file.
     with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
         write_elem(file, "/", data)
-        file.pop("raw", None)  # old readers do not know its empty form
+        for empty in ("raw", "X"):  # old readers do not know the form that these have when empty
+            file.pop(empty, None)
+        write_elem(file, "X", _turned(abundances.matrix(), np.float32))
+        for name in ("mean", "sd", "lower", "upper"):
+            write_elem(file["layers"], name, _turned(getattr(abundances, name), np.float32, sheet.blanks()))
+        write_elem(file["layers"], "ions_observed", _turned(abundances.ions_observed, np.int32))
+        write_elem(file["layers"], "ions_used", _turned(abundances.ions_used, np.float32))
+
+
+def _turned(cells: np.ndarray, dtype: type, emptied: np.ndarray | None = None) -> np.ndarray:
+    """Runs × proteins."""
+    turned: np.ndarray = np.empty(cells.shape[::-1], dtype)
+    for rows in in_chunks(cells):
+        turned[:, rows] = cells[rows].T
+    if emptied is not None:
+        turned[emptied] = np.nan
+    return turned
 
 
 def _sheet_columns(sheet: SampleSheet) -> dict[str, Sequence[str] | np.ndarray]:

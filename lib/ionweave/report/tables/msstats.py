@@ -4,11 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ionweave.chunks import (
+    in_chunks,
+)
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.samples import SampleSheet, codes
 from ionweave.report.tables.proteins import DECIMALS
-from ionweave.report.tables.tsv import write_tsv
+from ionweave.report.tables.tsv import Columns, picked, write_tsv_parts
 
 NO_CONDITION = "all"
 
@@ -18,29 +21,29 @@ def write_msstats(path: str | Path, abundances: Abundances, sheet: SampleSheet, 
     named = bool(sheet.condition_order)
     group = [name if named else NO_CONDITION for name in sheet.column("condition")]
     used = (np.array(sheet.role) == "study") & (np.array(group) != "")
-    matrix = np.where(used, abundances.matrix(), np.nan)
-    protein, run = np.nonzero(np.isfinite(matrix))
+    code, subject, of_protein = codes([(name,) for name in group]), _subjects(sheet), graph.count_ions()
 
-    code, ions = codes([(name,) for name in group]), graph.count_ions()[protein]
-    measured = abundances.ions_observed[protein, run]
-    missing, subject = 1 - measured / ions, _subjects(sheet)
-    write_tsv(
-        path,
-        [
+    def columns(rows: slice) -> Columns:
+        part = abundances.select(rows)
+        protein, run = cells = np.nonzero(used & np.isfinite(part.matrix()))
+        ions, measured = of_protein[rows][protein], part.ions_observed[cells]
+        missing = 1 - measured / ions
+        return [
             ("RUN", np.cumsum(used)[run]),
-            ("Protein", [abundances.proteins[k] for k in protein]),
-            ("LogIntensities", matrix[protein, run].round(DECIMALS)),
-            ("originalRUN", [sheet.runs[n] for n in run]),
-            ("GROUP", [group[n] for n in run]),
-            ("SUBJECT", [subject[n] for n in run]),
+            ("Protein", picked(part.proteins, protein)),
+            ("LogIntensities", part.mean[cells].round(DECIMALS)),
+            ("originalRUN", picked(sheet.runs, run)),
+            ("GROUP", picked(group, run)),
+            ("SUBJECT", picked(subject, run)),
             ("TotalGroupMeasurements", ions * np.bincount(code, used).astype(int)[code[run]]),
             ("NumMeasuredFeature", measured),
             ("MissingPercentage", missing.round(DECIMALS)),
-            ("more50missing", np.where(missing >= 0.5, "TRUE", "FALSE").tolist()),
+            ("more50missing", picked(["FALSE", "TRUE"], (missing >= 0.5).astype(int))),
             # The model takes every missing ion as censored, which is what MSstats calls imputed.
             ("NumImputedFeature", ions - measured),
-        ],
-    )
+        ]
+
+    write_tsv_parts(path, map(columns, in_chunks(abundances.mean)))
 
 
 def _subjects(sheet: SampleSheet) -> list[str]:

@@ -1,10 +1,14 @@
 """The tables of the shared-peptide stage. They have a row where an ion was observed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import starmap
 from pathlib import Path
 
 import numpy as np
 
+from ionweave.chunks import (
+    in_chunks,
+)
 from ionweave.data.arrays import Integers
 from ionweave.data.graph import rests_on
 from ionweave.data.ion_table import IonTable
@@ -13,18 +17,17 @@ from ionweave.data.results.scores import Scores
 from ionweave.quantify.scores.amounts import Amounts
 from ionweave.quantify.scores.differences import ScoreDifference
 from ionweave.report.tables.proteins import DECIMALS
-from ionweave.report.tables.tsv import Column, significant, write_tsv
+from ionweave.report.tables.tsv import Column, Columns, picked, significant, write_tsv, write_tsv_parts
 
 
 def write_scores(
     path: str | Path, scores: Scores, runs: Sequence[str], groups: list[str], annotation: Annotation
 ) -> None:
     """`groups` names each protein's row of the matrix."""
-    cells, names = _scored_cells(scores, runs)
     values = {"score": scores.methods["score"], "sd": scores.sd}
     comparators = {name: each for name, each in scores.methods.items() if name != "score"}
-    write_tsv(
-        path,
+    about = [("group", groups), *annotation.columns(scores.proteins)]
+    parts = (
         [
             *names,
             *((name, each[cells].round(DECIMALS)) for name, each in values.items()),
@@ -32,23 +35,24 @@ def write_scores(
             ("ions_observed", scores.ions_observed[cells]),
             ("own_ions_observed", scores.own_ions_observed[cells]),
             *((name, each[cells].round(DECIMALS)) for name, each in comparators.items()),
-            ("group", _pick(groups, cells[0])),
-            *annotation.columns(_pick(scores.proteins, cells[0])),
-        ],
+            *((name, picked(texts, cells[0])) for name, texts in about),
+        ]
+        for cells, names in _scored_cells(scores, runs)
     )
+    write_tsv_parts(path, parts)
 
 
 def write_outliers(path: str | Path, scores: Scores, table: IonTable) -> None:
-    ion, run = cells = np.nonzero(np.isfinite(scores.residual))
-    write_tsv(
-        path,
-        [
-            ("ion", _pick(table.ions, ion)),
-            ("sample", _pick(table.runs, run)),
-            ("residual", scores.residual[cells].round(DECIMALS)),
-            ("q_value", significant(scores.q_value[cells])),
-        ],
-    )
+    def columns(rows: slice) -> Columns:
+        ion, run = cells = np.nonzero(np.isfinite(scores.residual[rows]))
+        return [
+            ("ion", picked(table.ions[rows], ion)),
+            ("sample", picked(table.runs, run)),
+            ("residual", scores.residual[rows][cells].round(DECIMALS)),
+            ("q_value", significant(scores.q_value[rows][cells])),
+        ]
+
+    write_tsv_parts(path, map(columns, in_chunks(scores.residual)))
 
 
 def write_score_differences(
@@ -73,7 +77,6 @@ def write_score_differences(
 def write_amounts(
     path: str | Path, amounts: Amounts, scores: Scores, runs: Sequence[str], annotation: Annotation
 ) -> None:
-    cells, names = _scored_cells(scores, runs)
     known = np.full(scores.sd.shape, np.nan)
     known[amounts.anchors.protein] = amounts.anchors.amount
     logs = {
@@ -83,21 +86,24 @@ def write_amounts(
         "known": known,
     }
     logs |= {name: amounts.methods.get(name, known * np.nan) for name in scores.methods if name != "score"}
-    linear = [(name, significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
-    about = annotation.columns(_pick(scores.proteins, cells[0]))
-    write_tsv(path, [*names, *linear[:3], _basis(scores, cells), *linear[3:], *about])
+
+    def columns(cells: tuple[Integers, Integers], names: Columns) -> Columns:
+        linear = [(name, significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
+        about = [(name, picked(texts, cells[0])) for name, texts in annotation.columns(scores.proteins)]
+        return [*names, *linear[:3], _basis(scores, cells), *linear[3:], *about]
+
+    write_tsv_parts(path, starmap(columns, _scored_cells(scores, runs)))
 
 
-def _scored_cells(
-    scores: Scores, runs: Sequence[str]
-) -> tuple[tuple[Integers, ...], list[tuple[str, Column]]]:
-    protein, run = cells = np.nonzero(scores.ions_observed)
-    return cells, [("protein", _pick(scores.proteins, protein)), ("sample", _pick(runs, run))]
+def _scored_cells(scores: Scores, runs: Sequence[str]) -> Iterator[tuple[tuple[Integers, Integers], Columns]]:
+    """A chunk at a time, with the columns that name them."""
+    for rows in in_chunks(scores.sd):
+        protein, run = np.nonzero(scores.ions_observed[rows])
+        names: Columns = [("protein", picked(scores.proteins[rows], protein)), ("sample", picked(runs, run))]
+        yield (rows.start + protein, run), names
 
 
-def _basis(scores: Scores, cells: tuple[Integers, ...]) -> tuple[str, Column]:
-    return "rests_on", rests_on(_pick(scores.proteins, cells[0]), scores.own_ions_observed[cells])
-
-
-def _pick(names: Sequence[str], places: Integers) -> list[str]:
-    return np.array(names, dtype=object)[places].tolist()
+def _basis(scores: Scores, cells: tuple[Integers, Integers]) -> tuple[str, Column]:
+    count = len(scores.proteins)
+    without_and_with = rests_on(2 * scores.proteins, np.repeat([0, 1], count))
+    return "rests_on", picked(without_and_with, cells[0] + count * (scores.own_ions_observed[cells] > 0))
