@@ -8,6 +8,8 @@ import numpy as np
 from ionweave.data.graph import build_graph
 from ionweave.data.raw.scans import Features, Identifications, MassTolerance, ScannedRun
 from ionweave.data.study import Study
+from ionweave.differential.shrink import shrink
+from ionweave.differential.test import Test
 from ionweave.latent.block import make_block
 from ionweave.mcmc.diagnostics import convergence
 from ionweave.mcmc.driver import Schedule
@@ -39,6 +41,9 @@ def latent_models() -> None:
     table, batch = simulation.table, simulation.sheet.batches()
     calibration = calibrate(table.intensity, batch, build_graph(table), stream(0))
     fit_grids(make_block(table.intensity, batch, build_graph(table)), calibration).draw(1, stream(0))
+    # The test shares the tables of `mcmc/tabulated.py` with the samplers.
+    test = Test(np.ones((2, 1)), np.ones((2, 1, 1)), np.ones(2, int), *np.ones((3, 2)))
+    shrink(test, np.eye(1), 0.1, np.empty((0, 1)))
     for options in (
         PRESETS["default"],
         PRESETS["default"].with_seeds(),

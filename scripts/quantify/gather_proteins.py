@@ -50,7 +50,8 @@ with Job(snakemake) as job:
     def stored_packs(stored: h5py.Dataset) -> Iterator[tuple[Abundances, Features]]:
         start = 0
         for pooled in (load(path, Pooled) for path in given.pooled):
-            pooled.draws[...] += reference_shifts(pooled.features, sheet).astype(np.float32)
+            if sheet.is_bridged():
+                pooled.draws[...] += reference_shifts(pooled.features, sheet).astype(np.float32)
             stored[:, :, start : (start := start + len(pooled.abundances.proteins))] = pooled.draws
             checks.add(pooled.convergence)
             yield pooled.abundances, pooled.features

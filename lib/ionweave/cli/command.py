@@ -1,6 +1,8 @@
 """The `ionweave` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -29,6 +31,7 @@ from ionweave.reproduce.settings import experiment_names, resolve_settings
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 on success, 2 for bad input, 1 if a job failed, 130 if interrupted."""
     options = _parser().parse_args(arguments)
+    atexit.register(gc.freeze)  # collecting the libraries' objects at exit takes a tenth of a second
     if isinstance(sys.stdout, io.TextIOWrapper):  # a run's name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -145,14 +145,14 @@ def razor_edges(graph: ProteinGraph) -> NDArray[np.bool_]:
     Proteins with peptides of their own choose first, those with the most before the others. The peptides that
     are left go to the protein that explains the most of them, again and again.
     """
-    first = graph.is_first()
-    own = graph.count_ions(graph.is_own() & first)
-    by_protein = np.argsort(graph.edge_protein, kind="stable")
-    edges_of = np.split(by_protein, np.cumsum(graph.count_ions())[:-1])
-    queue = [(-int(own[k]), -int(first[edges].sum()), k) for k, edges in enumerate(edges_of)]
+    first, is_own = graph.is_first(), graph.is_own()
+    own, count, sharing = graph.count_ions(is_own & first), graph.count_ions(), graph.count_ions(~is_own) > 0
+    by_protein, ends = np.argsort(graph.edge_protein, kind="stable"), np.cumsum(count)
+    edges_of = {k: by_protein[ends[k] - count[k] : ends[k]] for k in np.flatnonzero(sharing).tolist()}
+    queue = [(-int(own[k]), -int(first[edges].sum()), k) for k, edges in edges_of.items()]
     heapq.heapify(queue)
     taken = np.zeros(graph.edge_ion.max() + 1, dtype=bool)
-    razor = np.zeros(len(graph.edge_ion), dtype=bool)
+    razor = ~sharing[graph.edge_protein]
     while queue:
         rank, promised, k = heapq.heappop(queue)
         free = edges_of[k][~taken[graph.edge_ion[edges_of[k]]]]

@@ -13,10 +13,12 @@ A feature's error is a Student-t. The components are given the same tails, which
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, stdtr
+from scipy.special import stdtr
 
 from ionweave.data.arrays import Floats, Integers
 from ionweave.differential.test import Test
+from ionweave.kernels import njit
+from ionweave.mcmc.tabulated import REACH, probit
 
 UNCHANGED_SD = 0.02
 SIZES = 0.08 * 1.7 ** np.arange(9)
@@ -144,14 +146,15 @@ def _summarise(
     matters[:, 0] = True  # however unlikely, as it ranks the surest calls
     feature, part = np.nonzero(matters)
     weight, unchanged, df = weight[matters], part == 0, (test.df + test.rank)[feature]
+    means, variances, directions, scale = (
+        each[matters] for each in (joint.mean, joint.variance, joint.direction, joint.scale)
+    )
     summaries = []
     for contrast in contrasts:
         turned = (contrast @ joint.axes)[feature]
-        mean = np.vecdot(joint.mean[matters], turned)
-        variance = (
-            np.vecdot(joint.variance[matters], turned**2) + np.vecdot(joint.direction[matters], turned) ** 2
-        )
-        sd = np.sqrt(variance * joint.scale[matters])
+        mean = np.vecdot(means, turned)
+        variance = np.vecdot(variances, turned**2) + np.vecdot(directions, turned) ** 2
+        sd = np.sqrt(variance * scale)
         median = _quantile(feature, weight * np.where(unchanged, odds, 1), mean, sd, 0.5)
         gain = np.where(median < 0, -1, 1)[feature] * mean
         short = (np.where(unchanged, 1, stdtr(df, (least - gain) / sd)) for least in (0, min_change))
@@ -160,12 +163,20 @@ def _summarise(
     return np.array(summaries)
 
 
+@njit(cache=True, error_model="numpy")
 def _quantile(feature: Integers, weight: Floats, mean: Floats, sd: Floats, share: float) -> Floats:
-    """Of each feature's mixture of normals, by bisection."""
-    starts, wanted = np.unique(feature, return_index=True)[1], share * np.bincount(feature, weight)
-    low, high = np.minimum.reduceat(mean - 2 * sd, starts), np.maximum.reduceat(mean + 2 * sd, starts)
-    for _ in range(17):
-        middle = (low + high) / 2
-        below = np.bincount(feature, weight * ndtr((middle[feature] - mean) / sd)) < wanted
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return (low + high) / 2
+    """Of each feature's mixture of normals, by bisection. `feature` is sorted."""
+    found, start, scale = np.empty(feature[-1] + 1), 0, 1 / sd
+    for k in range(len(found)):
+        stop, low, high, wanted = start, np.inf, -np.inf, 0.0
+        while stop < len(feature) and feature[stop] == k:
+            low, high = min(low, mean[stop] - 2 * sd[stop]), max(high, mean[stop] + 2 * sd[stop])
+            stop, wanted = stop + 1, wanted + share * weight[stop]
+        for _ in range(17):
+            middle, below = (low + high) / 2, 0.0
+            for part in range(start, stop):
+                z = (middle - mean[part]) * scale[part]
+                below += weight[part] * probit(z) if z > -REACH else 0.0
+            low, high = (middle, high) if below < wanted else (low, middle)
+        found[k], start = (low + high) / 2, stop
+    return found

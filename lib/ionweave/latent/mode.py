@@ -61,6 +61,8 @@ def fit_mode(
 
 def centred(values: Floats, weight: Floats, in_batch: Floats) -> Floats:
     """Anything × runs, less each row's weighted mean in every batch."""
+    if in_batch.shape[1] == 1:  # the matrix products would take three times as long
+        return values - (np.vecdot(weight, values) / (weight.sum(axis=-1) + 1e-12))[..., None]
     return values - ((weight * values) @ in_batch / (weight @ in_batch + 1e-12)) @ in_batch.T
 
 

@@ -117,9 +117,12 @@ def _fit_detection(calibration: Calibration, block: Block, state: State) -> Cali
 
     # One step of generalised least squares on a common intercept and the slope.
     share = 1 / (cells + 1 / calibration.detectability_variance)
-    columns = np.stack([modelled, intensity, residual]).astype(float)
-    flat, sums = columns.reshape(3, -1), (columns @ in_batch).reshape(3, -1)
-    gram = flat @ flat.T - (sums * share.ravel()) @ sums.T
+    sums = np.array([cells, intensity @ in_batch, residual @ in_batch]).reshape(3, -1)
+    products = [
+        sums.sum(axis=1),
+        [intensity.sum(), np.vdot(intensity, intensity), np.vdot(intensity, residual)],
+    ]
+    gram = np.array(products) - (sums[:2] * share.ravel()) @ sums.T
     penalty = np.array([0.0, PRIOR_COUNT])
     lift, tilt = np.linalg.solve(
         gram[:2, :2] + np.diag(penalty), gram[:2, 2] - penalty * (calibration.detection_slope - START_SLOPE)

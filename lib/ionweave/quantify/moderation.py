@@ -28,7 +28,7 @@ class Moderation(NamedTuple):
     scale: Floats
 
     def apply(self, values: np.ndarray) -> np.ndarray:
-        return self.shift.astype(values.dtype) + self.scale.astype(values.dtype) * values
+        return self.shift + self.scale * values
 
 
 def fit_moderation(mean: Floats, sd: Floats, batch: Integers) -> Moderation:

@@ -62,7 +62,9 @@ def pool_block(
         if checks:
             draws[number][:, ~fit.fitted] = chain.draws["abundance"][stored]
             rhat[~fit.fitted], ess[~fit.fitted] = checks
-    return Pooled(abundances, features, Convergence(rhat, ess), moderation.apply(draws))
+    draws *= moderation.scale.astype(np.float32)  # in place, as they are most of the job's memory
+    draws += moderation.shift.astype(np.float32)
+    return Pooled(abundances, features, Convergence(rhat, ess), draws)
 
 
 def pool_chains(block: Block, chains: Sequence[Chain], fit: GridFit) -> tuple[Abundances, Features]:

@@ -31,9 +31,7 @@ def _references(value: Floats, error: Floats, sheet: SampleSheet) -> tuple[Float
 
 
 def reference_shifts(features: Features, sheet: SampleSheet) -> Floats:
-    """Features × runs: what to add, for a protein's references to be level. It is 0 with none."""
-    if not sheet.is_bridged():
-        return np.zeros(features.value.shape)
+    """Features × runs: what to add, for a protein's references to be level."""
     level = by_rows(partial(_references, sheet=sheet), features.value, features.error)[0]
     return take(np.nan_to_num(row_means(level)[:, None] - level), columns=sheet.batches())
 

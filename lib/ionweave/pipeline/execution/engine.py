@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 
 from ionweave.pipeline.execution.forking import start_server
 from ionweave.pipeline.execution.lifeline import end_with
@@ -17,4 +18,11 @@ if __name__ == "__main__":
 
     gc.freeze()
     gc.enable()
-    main()
+    try:
+        main()
+    finally:
+        # The scheduler leaves timers that would wake it again, and Python would wait a second for them.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
+        gc.freeze()

@@ -32,15 +32,16 @@ class GridFit:
     means: dict[str, Floats]  # as a chain's
 
     def quantiles(self, shares: np.ndarray) -> np.ndarray:
-        """Shares × proteins × runs, from proteins × runs × shares."""
-        wanted = np.broadcast_to(shares, (*self.mean.shape, shares.shape[-1])).astype(np.float32, order="C")
-        found = quantiles(self.mass.reshape(-1, POINTS), wanted.reshape(-1, shares.shape[-1]))
-        found = np.moveaxis(found.reshape(wanted.shape), -1, 0)
-        return self.origin.astype(np.float32) + self.scale.astype(np.float32) * found
+        """Shares × proteins × runs."""
+        return self._invert(np.repeat(shares.astype(np.float32)[:, None], self.mean.size, axis=1))
 
     def draw(self, count: int, rng: Generator) -> np.ndarray:
         """Independent draws × proteins × runs."""
-        return self.quantiles(rng.random((*self.mean.shape, count), np.float32))
+        return self._invert(rng.random((count, self.mean.size), np.float32))
+
+    def _invert(self, shares: NDArray[np.float32]) -> np.ndarray:
+        quantiles(self.mass.reshape(-1, POINTS), self.origin.ravel(), self.scale.ravel(), shares)
+        return shares.reshape(len(shares), *self.mean.shape)
 
 
 def fit_grids(block: Block, calibration: Calibration, sampling: str = "auto") -> GridFit:

@@ -61,13 +61,14 @@ def fit_proteins(
     """Protein k has rows[first[k] : first[k + 1]]. Return which settled, and their prior precisions."""
     count, runs = cells.mean.shape
     settled, stiffness = np.zeros(count, np.bool_), np.full(count, 1 / prior.profile_variances[0])
+    grid = np.empty((3, POINTS))
     for k in chosen:
         own = rows[first[k] : first[k + 1]]
         squares, pulls = np.zeros((2, len(own), runs))
         for turn in range(MOST_ROUNDS):
             moved = 0.0
             for n in range(runs):
-                moved += _update_cell(k, n, own, stiffness[k], data, prior, cells, ions, squares, pulls)
+                moved += _update_cell(k, n, own, stiffness[k], data, prior, cells, ions, squares, pulls, grid)
             if turn >= FEWEST_ROUNDS and moved < SETTLED**2 * runs:
                 settled[k] = True
                 break
@@ -96,11 +97,12 @@ def _update_cell(
     ions: Ions,
     squares: Floats,
     pulls: Floats,
+    grid: Floats,
 ) -> float:
     """Put one run's posterior on its grid, and note what it says of each ion. Return its squared step."""
     value, b, df, slope = data.value, data.batch[n], prior.tail_df, prior.detection_slope
     centre, scale = cells.mean[k, n], max(math.sqrt(cells.variance[k, n]), cells.scale[k, n] / 2.5)
-    at, density, product = np.empty((3, POINTS))
+    at, density, product = grid
     for g in range(POINTS):
         at[g] = centre + scale * OFFSETS[g]
         density[g], product[g] = -0.5 * stiffness * at[g] ** 2, 1.0
@@ -243,16 +245,29 @@ def _update_level(
     return (weight / variances).sum() / weight.sum()
 
 
-@njit(cache=True, error_model="numpy")
-def quantiles(mass: NDArray[np.float32], shares: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Cells × shares, in units of each grid's scale. A point's mass is spread evenly over its step."""
-    result, below, step = np.empty(shares.shape, np.float32), np.zeros(POINTS + 1), OFFSETS[1] - OFFSETS[0]
-    for c in range(len(mass)):
-        for g in range(POINTS):
-            below[g + 1] = below[g] + mass[c, g]
-        for d in range(shares.shape[1]):
-            share, g = shares[c, d] * below[POINTS], 0
-            for other in range(1, POINTS):
-                g += below[other] <= share
-            result[c, d] = OFFSETS[g] + step * ((share - below[g]) / max(mass[c, g], 1e-30) - 0.5)
-    return result
+@njit(cache=True, error_model="numpy", fastmath=True)
+def quantiles(mass: NDArray[np.float32], origin: Floats, scale: Floats, shares: NDArray[np.float32]) -> None:
+    """Turn shares × cells into quantiles, in place. A point's mass is spread evenly over its step."""
+    step, width = OFFSETS[1] - OFFSETS[0], 256
+    below, part = np.empty((POINTS, width), np.float32), np.empty((POINTS, width), np.float32)
+    given, steps = np.zeros(width, np.float32), np.empty(width, np.float32)
+    for start in range(0, len(mass), width):
+        count = min(width, len(mass) - start)
+        size = step * scale[start : start + count]
+        low = origin[start : start + count] - size * POINTS / 2
+        for c in range(count):
+            total, passed = mass[start + c].sum(), 0.0
+            for g in range(POINTS):
+                below[g, c], part[g, c] = passed / total, total / max(mass[start + c, g], 1e-30)
+                passed += mass[start + c, g]
+        for row in range(len(shares)):
+            cells = shares[row, start:]
+            for c in range(count):
+                given[c], steps[c] = cells[c], 0
+            for g in range(POINTS):
+                for c in range(count):  # with no branch, this loop is vectorised
+                    covered = (given[c] - below[g, c]) * part[g, c]
+                    covered = covered if covered > 0 else np.float32(0)
+                    steps[c] += covered if covered < 1 else np.float32(1)
+            for c in range(count):
+                cells[c] = low[c] + size[c] * steps[c]

@@ -22,7 +22,7 @@ LOG_ODDS = np.linspace(-8.0, 8.0, 25)  # log2, of one protein's share against th
 LOG_ODDS_SD = 4.0
 ROUNDS = 6
 PASSES = 2  # among more than two proteins, to find the proportions within the rest
-CELLS_AT_ONCE = 100_000
+CELLS_AT_ONCE = 25_000  # they stay in the processor's cache
 # A reading must add this share to its cell's precision, and be sharper than the sampler's prior. A vaguer one
 # is mostly the error of the linear approximation.
 LEAST_GAIN = 0.05

@@ -47,6 +47,15 @@ class Edges:
     def by_group(self, per_edge: Floats) -> Floats:
         return self._into_groups @ per_edge
 
+    def largest(self, per_edge: Floats) -> Floats:
+        """In each group."""
+        if per_edge.ndim == 1:
+            return np.maximum.reduceat(per_edge, self.first)
+        largest = per_edge[self.first]  # `reduceat` would go down one column at a time
+        for rank in range(1, self.degree.max()):
+            np.maximum(largest, per_edge[self.first + np.minimum(rank, self.degree - 1)], out=largest)
+        return largest
+
     def by_protein(self, per_edge: Floats) -> Floats:
         return self._into_proteins @ per_edge
 
@@ -99,7 +108,7 @@ def _linearise(edges: Edges, point: Floats, gap_variance: Floats) -> tuple[Float
     `gap_variance` is the variance of the difference between two of its proteins. Averaged over that, the soft
     maximum is softer still. The constants match two proteins' moments for small and large variances.
     """
-    below = point - np.maximum.reduceat(point, edges.first)[edges.group]
+    below = point - edges.largest(point)[edges.group]
     gap_variance = gap_variance * LN2**2
     softness = np.sqrt(1 + 0.35 * gap_variance)
     terms = np.exp2(below / softness[edges.group])
