@@ -68,9 +68,9 @@ def passed(cells: int) -> None:
             pages.madvise(mmap.MADV_DONTNEED)
 
 
-def slices(rows: int, width: int, cells: int = CELLS) -> Iterator[slice]:
-    """Consecutive rows, about so many cells at a time. There is a slice even where there is no row."""
-    step = max(cells // max(width, 1), 1)
+def slices(rows: int, width: int, cells: int = 0) -> Iterator[slice]:
+    """Consecutive rows: a chunk at a time, or else so many `cells`. There is a slice even with no row."""
+    step = max((cells or CELLS) // max(width, 1), 1)
     for start in range(0, max(rows, 1), step):
         yield slice(start, min(start + step, rows))
         passed(step * width)

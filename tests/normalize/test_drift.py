@@ -8,7 +8,7 @@ from scipy.stats import ttest_ind
 from ionweave.data.errors import InputError
 from ionweave.data.study import Study
 from ionweave.mcmc.streams import stream
-from ionweave.normalize.drift import trends
+from ionweave.normalize.drift import correction, trends
 from ionweave.normalize.drift.correction import correct_drift
 from ionweave.normalize.drift.sequence import order_warnings
 from ionweave.normalize.measures import msd, sd
@@ -267,3 +267,14 @@ def test_bad_input_that_shows_on_the_ranks_keeps_its_message(tmp_path):
     task = partial(normalize, simulated()[0], reference_proteins=["no such protein"])
     with pytest.raises(InputError, match="no such protein"):
         call_on_ranks({"ranks": 2, "launcher": "auto", "library": None}, task, tmp_path)
+
+
+def test_a_large_study_is_corrected_in_parts_as_its_first_part_decides(monkeypatch):
+    study, truth = simulated(ions=900, peptides=3)
+    whole = corrected(study)
+    monkeypatch.setattr(correction, "CELLS_AT_ONCE", 300 * 60)
+    parted, (fit,) = correct_drift(study)
+    assert fit.ions == 900 and fit.curves
+    for part in range(3):
+        rows = np.arange(900) // 3 % 3 == part
+        assert msd((parted.table.intensity - truth)[rows]) < 1.1 * msd((whole - truth)[rows])

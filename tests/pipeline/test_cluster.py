@@ -93,7 +93,7 @@ CALLS = "from ionweave.k import double as f; f(1); print(len(f.stats.cache_hits)
 def test_a_read_only_install_uses_the_kernels_that_it_has_and_can_add_others(tmp_path):
     package = tmp_path / "site" / "ionweave"
     (package / "data").mkdir(parents=True)
-    for name in ("__init__.py", "kernels.py", "storage.py", "data/errors.py"):
+    for name in ("__init__.py", "chunks.py", "kernels.py", "storage.py", "data/errors.py"):
         shutil.copy(Path(ionweave.__file__).parent / name, package / name)
     (package / "k.py").write_text(KERNEL)
     environment = os.environ | {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(tmp_path / "cache")}

@@ -105,7 +105,7 @@ def test_packs_keep_components_whole_and_proteins_in_order(monkeypatch):
     monkeypatch.setattr(packs, "CELLS_PER_PACK", 3000)
     simulation = simulate_study(Recipe(proteins=200, shared_share=0.1), stream(4))
     graph = build_graph(simulation.table)
-    parts = packs.split_graph(graph, 8)
+    parts = list(packs.split_graph(graph, 8))
     ions = [np.unique(part.edge_ion) for part in parts]
     assert len(parts) >= 3 and max(map(len, ions)) < 1.5 * min(map(len, ions))
     assert sorted(np.concatenate(ions)) == list(range(len(simulation.table.ions)))

@@ -7,9 +7,10 @@ import pytest
 from scipy.optimize import minimize
 
 from ionweave.data.graph import build_graph, connect
+from ionweave.data.significance import q_values
 from ionweave.mcmc.streams import stream
 from ionweave.quantify.scores import poster
-from ionweave.quantify.scores.gather import q_values, score_study
+from ionweave.quantify.scores.gather import score_study
 from ionweave.quantify.scores.precision import Incidence
 from ionweave.reproduce.dense_poster import dense_scores
 from ionweave.simulate.graphs import POSTER, added_logs, simulate_graph

@@ -8,12 +8,13 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from ionweave.data.graph import build_graph
+from ionweave.data.significance import q_values
 from ionweave.mcmc.streams import stream
 from ionweave.quantify.scores import packs
 from ionweave.quantify.scores.classes import find_classes, score_run
 from ionweave.quantify.scores.confidence import identification_confidence
 from ionweave.quantify.scores.differences import score_difference
-from ionweave.quantify.scores.gather import gather_scores, q_values, score_study
+from ionweave.quantify.scores.gather import gather_scores, score_study
 from ionweave.quantify.scores.response import POINTS, Response, fit_response
 from ionweave.simulate.graphs import POSTER, discovery_run, log_of_sums, simulate_graph, table_on
 from studies import ions_of, sheet_of, table_of, with_ions

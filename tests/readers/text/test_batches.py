@@ -11,6 +11,7 @@ import pyarrow.parquet
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 
+from ionweave import chunks
 from ionweave.data import limits
 from ionweave.readers.rows import long_assembly
 from ionweave.readers.text import decoding, header, source, text_source
@@ -25,6 +26,7 @@ def small_batches(monkeypatch):
         monkeypatch.setattr(text_source, "FIRST_BYTES", 1)
         monkeypatch.setattr(source, "BATCH_ROWS", 50)
         monkeypatch.setattr(long_assembly, "SORTED_ROWS", 40)
+        monkeypatch.setattr(chunks, "HELD_BYTES", 200)
 
     return shrink
 

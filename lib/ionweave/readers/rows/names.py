@@ -4,11 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from ionweave.data.names import listing
-from ionweave.readers.text.table import MISSING_MARKERS, TextTable
+from ionweave.readers.text.table import MISSING_MARKERS, NAME_LIKE_MARKERS, TextTable
 
 # A word with a letter and a digit, or UniProt's entry name. S15 is a site.
 _ACCESSION = re.compile(r"(?![STYK]\d{1,4}$)(?=.*\d)[A-Za-z][\w.|-]+|(?:[\w|-]+\|)?[A-Z0-9]+_[A-Z0-9]{3,5}")
@@ -58,15 +55,10 @@ def name_cells(table: TextTable, column: int) -> list[str]:
     cells = table.text(column)
     if not (markers := {cell for cell in set(cells) if cell and cell.lower() in MISSING_MARKERS}):
         return cells
-    others = [
-        each for at, each in enumerate(table.cells.columns) if at != column and pa.types.is_string(each.type)
-    ]
-
-    def elsewhere(text: str) -> bool:
-        return any(pc.any(pc.equal(each, text)).as_py() for each in others)
-
-    if "" in cells or elsewhere(""):
-        markers = {marker for marker in markers if marker not in ("NA", "na", "nan") or elsewhere(marker)}
+    others = [at for at in range(table.cells.num_columns) if at != column]
+    elsewhere = table.writes(("", *NAME_LIKE_MARKERS), others)
+    if "" in cells or "" in elsewhere:
+        markers -= set(NAME_LIKE_MARKERS) - elsewhere
     return ["" if cell in markers else cell for cell in cells]
 
 

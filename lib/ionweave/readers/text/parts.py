@@ -10,7 +10,7 @@ from ionweave.chunks import Stack
 from ionweave.data.arrays import Floats
 from ionweave.data.limits import CELLS, WHOLE_BYTES
 from ionweave.readers.text.numbers import mark_shown, only_numbers, read_numbers
-from ionweave.readers.text.table import TextTable
+from ionweave.readers.text.table import NAME_LIKE_MARKERS, TextTable
 
 
 def read_parts(
@@ -24,7 +24,7 @@ def read_parts(
 
     Text among those `numbers` that are `spare` is read as missing.
     """
-    values, texts, lines = Stack[Floats](), [], []
+    values, texts, lines, marks = Stack[Floats](), [], [], set[str]()
     last: tuple[TextTable, Floats] | None = None
     for part in parts:
         decimal = mark_shown(last[0], numbers, last[1], decimal) if last else decimal
@@ -33,10 +33,11 @@ def read_parts(
         readable = only_numbers(part, spare)
         last = readable, read_numbers(readable, numbers, decimal)
         values.add(last[1])
+        marks |= part.writes({"", *NAME_LIKE_MARKERS} - marks, unwanted)
         kept = [at for at in range(len(part.header)) if at not in unwanted]
         texts.append(part.cells.select(kept))
         WHOLE_BYTES.check(sum(each.nbytes for each in texts), part.path)
     text = pa.concat_tables(texts)
     nothing, columns = pa.nulls(text.num_rows), dict(zip(kept, text.columns, strict=True))
     cells = pa.table({str(at): columns.get(at, nothing) for at in range(len(part.header))})
-    return replace(part, cells=cells, lines=np.concatenate(lines)), values.whole()
+    return replace(part, cells=cells, lines=np.concatenate(lines), gap_marks=frozenset(marks)), values.whole()

@@ -1,7 +1,7 @@
 """The one reader of text and workbooks. Every cell stays text; a format decides what is a number."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ from ionweave.readers.text.splitting import as_numpy, filled, split_rows
 __all__ = ["HEADER_SEARCH_LINES", "PADDING", "SEPARATORS", "TextTable", "as_numpy", "header_key", "read_text"]
 
 MISSING_MARKERS = frozenset(["", "na", "nan", "#n/a"])
+NAME_LIKE_MARKERS = ("NA", "na", "nan")  # genes have these names
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class TextTable:
     lines: NDArray[np.int64]  # where each row is in the file
     cells: pa.Table
     warnings: list[str]
+    # How gaps were written in the columns whose text has been let go.
+    gap_marks: frozenset[str] = field(default=frozenset(), kw_only=True)
 
     def find(self, *names: str) -> int | None:
         """The column that has the first of these names that the file uses."""
@@ -66,6 +69,12 @@ class TextTable:
     def optional_text(self, column: int | None) -> list[str]:
         """As `text`, with NA and its like read as empty."""
         return ["" if cell.lower() in MISSING_MARKERS else cell for cell in self.text(column)]
+
+    def writes(self, texts: Iterable[str], columns: Iterable[int]) -> set[str]:
+        """Those of the `texts` that a cell of these columns holds."""
+        chosen = [each for each in map(self.cells.column, columns) if pa.types.is_string(each.type)]
+        cells = pa.chunked_array([chunk for each in chosen for chunk in each.chunks], pa.string())
+        return {text for text in texts if text in self.gap_marks or pc.any(pc.equal(cells, text)).as_py()}
 
     def place(self, row: int, column: int) -> str:
         return f'{self.path}, line {self.lines[row]}, column "{self.header[column]}"'

@@ -23,7 +23,7 @@ from ionweave.readers.text.table import TextTable, as_numpy, read_rest, unnamed_
 
 THREADS = 2
 FIRST_BYTES = 4_000_000  # a file up to this size is one batch, so that all of it settles the decimal mark
-MOST_JOINED = 4  # blocks, in search of the end of a quoted cell
+MOST_JOINED = 32  # blocks, in search of the end of a quoted cell
 MISSING = ["", "NA", "NaN", "nan", "#N/A", "Filtered"]  # other spellings take the tolerant reader
 
 
