@@ -51,7 +51,7 @@ from scores import absolute_amounts, score_speed
 from search import entrapment, searched_ions
 from shared_variation import shared_variation
 from simulations import simulations
-from speed import beside_release, new_question, scaling, speed
+from speed import beside_release, large_study, new_question, scaling, speed
 from spike_ins import accuracy
 from trees import planted_trees, tree_convergence, two_seeds
 
@@ -65,6 +65,7 @@ BENCHMARKS = {
         kernel_limits,
         new_question,
         scaling,
+        large_study,
         replication,
         whole_cohort,
         planted_patients,

@@ -17,9 +17,10 @@ from peers import CALLERS, peer_command
 
 TIMED_SET = "shen_ecoli"
 PATIENCE = 6  # a caller is stopped once it has taken this many times as long as Ionweave
-RELEASE, COMPARED_SIZE = "091e34b", (5_000, 1_000)
+RELEASE, COMPARED_SIZE = "091e34b", (50_000, 1_000)
 SIZES = (1_000, 100), (1_000, 1_000), (1_000, 10_000)
-LEAN = "metaproteins.enabled=false", "scores.enabled=false"
+LARGE_SIZE = 16_000, 10_000
+NO_TREE, NO_SCORES = "metaproteins.enabled=false", "scores.enabled=false"
 IONS_PER_PROTEIN = 6.0  # in the simulator, on average
 
 
@@ -43,14 +44,20 @@ def speed(callers: bool = True) -> pd.DataFrame:
 
 def scaling() -> pd.DataFrame:
     """Each rule's CPU seconds in all, and its longest job's seconds and megabytes, as the runs grow."""
-    folder, tables = OUT / "scaling", {}
-    for ions, runs in SIZES:
-        size = write_simulated(folder, ions, runs)
-        cost = run_ionweave(folder / "ions.tsv", folder / "samples.tsv", folder / "out", "report", *LEAN)
-        table = job_costs(folder / "out")
-        table.loc["all"] = cost.cpu_seconds, cost.seconds, table["MB"].max(), table["jobs"].sum()
-        tables[f"{size} × {runs}"] = table
-    return pd.concat(tables, axis=1)
+    return pd.concat(dict(_costs_at(*size, NO_TREE) for size in SIZES), axis=1)
+
+
+def large_study() -> pd.DataFrame:
+    """The same with far more ions, to show what memory they add. It needs 40 GB of disk."""
+    return pd.concat(dict([_costs_at(*LARGE_SIZE, NO_TREE, NO_SCORES)]), axis=1)
+
+
+def _costs_at(ions: int, runs: int, *settings: str) -> tuple[str, pd.DataFrame]:
+    size = write_simulated(folder := OUT / "scaling", ions, runs)
+    cost = run_ionweave(folder / "ions.tsv", folder / "samples.tsv", folder / "out", "report", *settings)
+    table = job_costs(folder / "out")
+    table.loc["all"] = table["cpu"].sum(), cost.seconds, table["MB"].max(), table["jobs"].sum()
+    return f"{size} × {runs}", table
 
 
 def job_costs(out: Path) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Score one pack of components in every run."""
+"""Score every protein in the runs of one pack."""
 
 from typing import TYPE_CHECKING
 

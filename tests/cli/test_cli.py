@@ -123,6 +123,7 @@ def test_the_forecast_follows_the_size_the_stages_and_the_schedule(files):
 
     usual, larger = cost(50_000), cost(500_000)
     assert 8 < larger.cpu_seconds / usual.cpu_seconds <= 10 and larger.job_bytes > 5 * usual.job_bytes
+    assert cost(500_000, "until=differential").job_bytes < larger.job_bytes / 2
     assert cost(50_000, "until=normalize").cpu_seconds < usual.cpu_seconds / 10
     assert cost(50_000, "metaproteins.draws=450").longest_chain == pytest.approx(2 * usual.longest_chain)
     assert describe_cost(Cost(7_300, 200, 1.8e10)) == (

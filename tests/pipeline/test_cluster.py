@@ -14,7 +14,13 @@ import ionweave
 from ionweave.data.errors import InputError
 from ionweave.pipeline.execution.cluster import load_modules, profile_flags
 from ionweave.pipeline.execution.mpi import mpi_resources
-from ionweave.pipeline.execution.resources import LONGEST_MINUTES, bundles, memory, sampling_minutes
+from ionweave.pipeline.execution.resources import (
+    LONGEST_MINUTES,
+    bundles,
+    in_chunks,
+    memory,
+    sampling_minutes,
+)
 from ionweave.storage import create_versioned, open_versioned
 
 
@@ -26,6 +32,9 @@ def test_memory_and_time_grow_with_the_input_and_with_each_attempt(tmp_path, mon
     (tmp_path / "work" / "packs" / "0.h5").write_bytes(bytes(2_000_000))
     assert [memory(100, 10)(None, ["work/packs"], attempt) for attempt in (1, 2, 3)] == [120, 240, 480]
     assert memory(100, 10)(None, ["work/packs", "not yet made"], 1) == 150
+    capped, whole = (in_chunks(memory(100, 10_000), holds) for holds in (False, True))
+    assert [capped(None, ["work/packs"], attempt) for attempt in (1, 2)] == [4002, 8004]
+    assert whole(None, ["work/packs"], 1) == 20_100
     short, long = (sampling_minutes({"warmup": 0, "draws": draws, "thin": 1}) for draws in (10_000, 10**7))
     assert (
         short(None, [], 1) < short(None, ["work/packs"], 1) < long(None, ["work/packs"], 3) == LONGEST_MINUTES

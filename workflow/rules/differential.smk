@@ -11,7 +11,7 @@ rule test_differences:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1500, 6),
+        mem_mb=in_chunks(memory(1500, 6)),
         runtime=minutes(),
     params:
         job=WORK.job("differential"),

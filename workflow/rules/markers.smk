@@ -15,7 +15,7 @@ rule find_markers:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 3),
+        mem_mb=in_chunks(memory(1000, 3), PLAN.metaproteins),
         runtime=minutes(1),
     params:
         job=WORK.job("markers"),

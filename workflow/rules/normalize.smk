@@ -1,3 +1,7 @@
+# The comparators of scaling take the table whole, and so does each of several ranks.
+SCALED_WHOLE = config["normalization"]["scaling"] not in ("auto", "none") or ranks(PLAN.drift) > 1
+
+
 rule scale_runs:
     input:
         study=WORK.path("read", "study.h5"),
@@ -11,7 +15,7 @@ rule scale_runs:
         "../../envs/ionweave.yaml"
     threads: ranks(PLAN.drift)
     resources:
-        **on_ranks(memory(800, 20 if PLAN.drift else 10), PLAN.drift),
+        **on_ranks(in_chunks(memory(800, 30 if PLAN.drift else 10), SCALED_WHOLE), PLAN.drift),
         runtime=minutes(1 if PLAN.drift else 0.1),
     params:
         job=WORK.job("normalize"),

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from ionweave.pipeline.execution.mpi import mpi_resources
-from ionweave.pipeline.execution.resources import memory, minutes, sampling_minutes
+from ionweave.pipeline.execution.resources import in_chunks, input_mb, memory, minutes, sampling_minutes
 
 
 def setting(*keys):

@@ -13,7 +13,7 @@ checkpoint calibrate_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1200, 11),
+        mem_mb=in_chunks(memory(1200, 11)),
         runtime=minutes(0.3),
     params:
         job=WORK.job("calibration"),
@@ -109,7 +109,7 @@ rule gather_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1500, 25),
+        mem_mb=in_chunks(memory(1500, 25)),
         runtime=minutes(),
     params:
         job=WORK.job("proteins"),

@@ -15,7 +15,7 @@ rule judge_runs:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1500 + 25e-6 * len(WORK.sheet.runs) ** 2, 6),
+        mem_mb=memory(1500 + 20e-6 * len(WORK.sheet.runs) ** 2, 6, lambda *job: min(input_mb(*job), 400)),
         runtime=minutes(),
     params:
         job=WORK.job("quality"),

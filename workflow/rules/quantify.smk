@@ -14,7 +14,7 @@ rule export_proteins:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 4),
+        mem_mb=in_chunks(memory(1000, 4)),
         runtime=minutes(),
     params:
         job=WORK.job("exports"),

@@ -44,7 +44,7 @@ rule write_first_report:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 3),
+        mem_mb=in_chunks(memory(1000, 3)),
         runtime=minutes(),
     params:
         job=WORK.job("first_report"),
@@ -65,7 +65,7 @@ rule write_report:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 3),
+        mem_mb=in_chunks(memory(1000, 3)),
         runtime=minutes(),
     params:
         job=WORK.job("report"),
@@ -87,7 +87,7 @@ rule write_workbook:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 3),
+        mem_mb=in_chunks(memory(1000, 3)),
         runtime=minutes(),
     params:
         job=WORK.job("workbook"),

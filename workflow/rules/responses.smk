@@ -11,7 +11,7 @@ rule find_proteoforms:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1500, 25),
+        mem_mb=in_chunks(memory(1500, 25)),
         runtime=minutes(0.3),
     params:
         job=WORK.job("proteoforms"),

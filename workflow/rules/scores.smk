@@ -12,7 +12,7 @@ checkpoint fit_scores:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 4),
+        mem_mb=in_chunks(memory(1000, 4)),
         runtime=minutes(),
     params:
         job=WORK.job("scores"),
@@ -59,7 +59,7 @@ rule gather_scores:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(1000, 6),
+        mem_mb=in_chunks(memory(1000, 6)),
         runtime=minutes(),
     params:
         job=WORK.job("scores"),
@@ -78,7 +78,7 @@ rule compare_scores:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(700, 4),
+        mem_mb=in_chunks(memory(700, 4)),
         runtime=minutes(),
     params:
         job=WORK.job("score_differences"),

@@ -8,7 +8,7 @@ rule read_study:
     conda:
         "../../envs/ionweave.yaml"
     resources:
-        mem_mb=memory(500, 17, held_mb),
+        mem_mb=in_chunks(memory(500, 17, held_mb), "plex" in WORK.sheet.columns),
         runtime=minutes(0.1, table_mb),
     params:
         job=WORK.job("read"),

@@ -30,6 +30,7 @@ AUTOMATIC_THIN = {"proteins": (3e4, 1.3, 3), "metaproteins": (4e5, 1.3, 5)}
 SAMPLED_SHARE = 0.3  # of the cells, where most proteins are fitted on grids
 ION_OVERHEAD = 10  # an ion's own parameters cost as much as this many runs
 JOB_BYTES, CELL_BYTES, FEATURE_BYTES = 350e6, 150, 330
+CHUNKED_BYTES, CHUNKED_CELL_BYTES = 2.5e9, 4
 GZIP_RATIO = 2.5  # of mzML
 
 
@@ -48,6 +49,8 @@ def table_cost(ions: int, runs: int, plan: Plan, config: Mapping[str, Any]) -> C
 
     total = sum(seconds(STAGE_SECONDS.get(stage, STAGE_SECONDS["report"])) for stage in stages)
     longest, memory = 0.0, JOB_BYTES + CELL_BYTES * cells
+    if plan.peptides and not {"metaproteins", "prediction"} & set(stages):  # the others work in chunks
+        memory = min(memory, CHUNKED_BYTES + CHUNKED_CELL_BYTES * cells)
     for stage in SWEEP_SECONDS.keys() & stages if plan.peptides else []:
         section = config[stage]
         work, fewest, most = AUTOMATIC_THIN[stage]

@@ -140,12 +140,11 @@ def test_a_difference_counts_samples_and_falls_back_on_the_models_sd():
 @pytest.mark.parametrize("form", ["sum", "poster"])
 def test_packs_are_even_and_change_nothing(form, monkeypatch):
     graph = simulate_graph(POSTER.times(0.1), rng := stream(1))
-    values = rng.normal(log_of_sums(graph, rng.normal(20, 2, len(graph.proteins)))[:, None], [1, 1])
+    values = rng.normal(log_of_sums(graph, rng.normal(20, 2, len(graph.proteins)))[:, None], [1] * 6)
     whole, fit = score_study(table := table_on(graph, values), graph, form)
-    monkeypatch.setattr(packs, "EDGE_RUNS_PER_PACK", 2500)
-    parts = packs.split_pack(packs.whole_pack(table, graph))
-    costs = [len(part.graph.edge_ion) for part in parts]
-    assert len(costs) == 4 and max(costs) < 1.01 * min(costs)
+    monkeypatch.setattr(packs, "EDGE_RUNS_PER_PACK", 2 * len(graph.edge_ion))
+    parts = list(packs.split_pack(packs.whole_pack(table, graph)))
+    assert [part.runs.tolist() for part in parts] == [[0, 1], [2, 3], [4, 5]]
     split = gather_scores(table, graph, fit, [packs.score_pack(part, fit) for part in parts], {})
     np.testing.assert_allclose(split.methods["score"], whole.methods["score"], atol=1e-6)
     np.testing.assert_allclose(split.q_value, whole.q_value, atol=1e-6)

@@ -4,12 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ionweave.chunks import (
-    full,
-    in_chunks,
-    joined,
-    passed,
-)
+from ionweave.chunks import full, in_chunks, joined, slices
 from ionweave.data.arrays import Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable
@@ -26,9 +21,11 @@ def gather_scores(
     score, sd = (full((len(graph.proteins), len(table.runs)), np.nan) for _ in range(2))
     residual, p_value = (full((len(table.ions), len(table.runs)), np.nan) for _ in range(2))
     for part in parts:
-        score[part.proteins], sd[part.proteins] = part.score, part.sd
-        residual[part.ions], p_value[part.ions] = part.residual, part.p_value
-        passed(8 * part.residual.size)  # the rows lie far apart
+        for rows in in_chunks(score):
+            score[rows, part.runs], sd[rows, part.runs] = part.score[rows], part.sd[rows]
+        for rows in slices(len(part.ions), len(table.runs)):
+            cells = np.ix_(part.ions[rows], part.runs)
+            residual[cells], p_value[cells] = part.residual[rows], part.p_value[rows]
     ions, own_ions = (_ions_observed(table, each) for each in (graph, graph.with_edges(graph.is_own())))
     for rows in in_chunks(score):
         score[rows][ions[rows] == 0] = sd[rows][ions[rows] == 0] = np.nan

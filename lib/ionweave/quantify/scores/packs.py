@@ -1,6 +1,5 @@
-"""Fitting what all components share, and scoring them in packs of equal cost."""
+"""Fitting what all runs share, and scoring them in packs."""
 
-import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from ionweave.chunks import (
     spaced,
     take,
 )
-from ionweave.data.arrays import Booleans, Floats, Integers
+from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable, seen_by_run
 from ionweave.quantify.scores import poster
@@ -27,7 +26,7 @@ MOST_RUNS_FITTED = 12  # for the poster's form
 
 @dataclass(frozen=True)
 class Fit:
-    """What all components share. Exactly one of the two forms is there."""
+    """What all runs share. Exactly one of the two forms is there."""
 
     response: Response | None
     parameters: poster.Parameters | None
@@ -37,13 +36,13 @@ class Fit:
 
 @dataclass(frozen=True)
 class Pack:
-    """`graph` counts ions by their rows here."""
+    """Some runs of the ions that have a protein. `graph` counts ions by their rows here."""
 
     graph: ProteinGraph
     intensity: Floats
     confidence: Floats
     ions: Integers  # their rows in the table
-    proteins: Integers  # their places in the study's graph
+    runs: Integers
     confidence_rule: str
 
 
@@ -52,7 +51,7 @@ class PackScores:
     """`scored.Scored` with a column per run."""
 
     ions: Integers
-    proteins: Integers
+    runs: Integers
     score: Floats
     sd: Floats
     residual: Floats
@@ -61,10 +60,9 @@ class PackScores:
 
 def whole_pack(table: IonTable, graph: ProteinGraph) -> Pack:
     confidence, rule = identification_confidence(table.score)
-    everything = Pack(
-        graph, table.intensity, confidence, np.arange(len(confidence)), np.arange(len(graph.proteins)), rule
-    )
-    return _select(everything, np.ones(len(graph.proteins), dtype=bool))
+    rows, row = np.unique(graph.edge_ion, return_inverse=True)
+    graph, runs = replace(graph, edge_ion=row, edge_first=None), np.arange(len(table.runs))
+    return Pack(graph, take(table.intensity, rows), confidence[rows], rows, runs, rule)
 
 
 def fit_pack(pack: Pack, form: str, estimator: str) -> Fit:
@@ -84,19 +82,14 @@ def fit_pack(pack: Pack, form: str, estimator: str) -> Fit:
 
 
 def split_pack(pack: Pack) -> Iterator[Pack]:
-    """Components go, the costliest first, to the pack that has least. Their cost follows their edges."""
-    cost = np.bincount(pack.graph.component[pack.graph.edge_protein])
-    count = min(math.ceil(cost.sum() * pack.intensity.shape[1] / EDGE_RUNS_PER_PACK), MOST_PACKS)
-    loads, chosen = [(0, number) for number in range(count)], np.zeros(len(cost), dtype=np.int64)
-    for component in np.argsort(-cost, kind="stable").tolist():
-        load, chosen[component] = load, number = loads[0]
-        heapq.heapreplace(loads, (load + int(cost[component]), number))
-    of_protein = chosen[pack.graph.component]
-    return (_select(pack, of_protein == number) for number in np.unique(of_protein))
+    """By runs, since each has a cost of its own however few ions it is given."""
+    count = min(math.ceil(len(pack.graph.edge_ion) * len(pack.runs) / EDGE_RUNS_PER_PACK), MOST_PACKS)
+    for runs in np.array_split(pack.runs, min(count, len(pack.runs))):
+        yield replace(pack, intensity=take(pack.intensity, columns=runs), runs=runs)
 
 
 def score_pack(pack: Pack, fit: Fit) -> PackScores:
-    runs = zip(pack.intensity.T, fit.limit_shifts, strict=True)
+    runs = zip(pack.intensity.T, fit.limit_shifts[pack.runs], strict=True)
     if fit.response:
         classes = find_classes(pack.graph)
         scored = [score_run(classes, y, pack.confidence, fit.response, shift) for y, shift in runs]
@@ -104,17 +97,4 @@ def score_pack(pack: Pack, fit: Fit) -> PackScores:
         assert fit.parameters
         edges = Incidence(pack.graph.edge_ion, pack.graph.edge_protein)
         scored = [poster.score_run(edges, y, pack.confidence, fit.parameters) for y, _ in runs]
-    return PackScores(pack.ions, pack.proteins, *map(np.column_stack, zip(*scored, strict=True)))
-
-
-def _select(pack: Pack, keep: Booleans) -> Pack:
-    graph = pack.graph.select(keep)
-    rows, row = np.unique(graph.edge_ion, return_inverse=True)
-    return Pack(
-        replace(graph, edge_ion=row, edge_first=None),
-        take(pack.intensity, rows),
-        pack.confidence[rows],
-        pack.ions[rows],
-        pack.proteins[keep],
-        pack.confidence_rule,
-    )
+    return PackScores(pack.ions, pack.runs, *map(np.column_stack, zip(*scored, strict=True)))
