@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import ALL, CELLS, Places, by_rows, summed, take
+from ionweave.chunks import ALL, CELLS, Places, by_rows, joined, slices, summed
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,13 @@ class IonTable:
 
 
 def select_ions(table: IonTable, rows: NDArray[np.int64]) -> IonTable:
+    """A copy of these rows."""
+
+    def copied(values: np.ndarray) -> np.ndarray:
+        return joined(values[rows[some]] for some in slices(len(rows), values[:1].size))
+
     selected: dict[str, Any] = {
-        name: [each[row] for row in rows]
-        if isinstance(each, list)
-        else take(each, rows)
-        if each.ndim > 1
-        else each[rows]
+        name: [each[row] for row in rows] if isinstance(each, list) else copied(each)
         for name, each in vars(table).items()
         if name != "runs" and each is not None
     }
