@@ -26,6 +26,7 @@ from ionweave.differential.moderate import Spread, moderate
 
 MOST_ROUNDS = 12
 SETTLED = 0.02  # the change in log variance below which nearly all features must stay
+SWING = 0.2  # in the mean log variance
 STEP = 0.05  # in log variance, for the slopes
 CHUNK = 500_000  # cells × columns at a time
 
@@ -97,10 +98,16 @@ def fit_features(
             columns = np.dstack([np.broadcast_to(shared, (len(given), *shared.shape)), given])
             yield rows, _Chunk(columns, extra[rows], run_variance, unknown[pattern[rows]])
 
-    for _ in range(MOST_ROUNDS):
+    share, drift = np.ones(variances.shape[1]), np.zeros(variances.shape[1])
+    for done in range(MOST_ROUNDS):
         spread = joined(_spread(chunk, effects, variances[rows]) for rows, chunk in chunks())
-        before, (variances, df) = variances, moderate(spread, trend)
-        if np.quantile(np.abs(np.log(variances / before)), 0.99) < SETTLED:
+        wanted, df = moderate(spread, trend)
+        change = np.log(wanted / variances)
+        # A prior that few features tell of can swing to and fro for ever. Its steps are then shortened.
+        before, drift = drift, change.mean(axis=0) * (done > 0)
+        share[(drift * before < 0) & (np.abs(drift) > SWING)] /= 2
+        variances = wanted * np.exp((share - 1) * change)
+        if np.quantile(np.abs(change), 0.99) < SETTLED:
             break
     return joined(_solve(chunk, effects, variances[rows], df[rows], asked) for rows, chunk in chunks())
 
