@@ -1,5 +1,6 @@
 """Table to differences: time beside the peers, and how time and memory grow with the study."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -24,7 +25,7 @@ NO_TREE, NO_SCORES = "metaproteins.enabled=false", "scores.enabled=false"
 IONS_PER_PROTEIN = 6.0  # in the simulator, on average
 
 
-def speed(callers: bool = True) -> pd.DataFrame:
+def speed(callers: bool = not os.environ.get("IONWEAVE_SKIP_SLOW_PEERS")) -> pd.DataFrame:
     """The faster of two turns each, so that neither Ionweave nor directLFQ pays for compiling."""
     dataset, out, rows = DATA / TIMED_SET, OUT / "timed", []
     for _ in range(2):
