@@ -11,7 +11,7 @@ from ionweave.latent.model import NOISE
 from ionweave.metaproteins.problem import Problem
 from ionweave.metaproteins.sampler.shares import candidate_ions
 
-CELLS_PER_PACK = 700_000
+CELLS_PER_PACK = 350_000
 FEWEST_IONS = 2000  # to a pack; in a smaller one the stand-ins would be most of the work
 
 
