@@ -85,7 +85,7 @@ def write_report(path: Path, rows: int) -> list[str]:
         for field, names in REPORT.columns.items()
         if field != "described"
     )
-    return [*filter(None, fields), *REPORT.q_values]
+    return [name for name in (*fields, *REPORT.q_values) if name in first.schema.names]
 
 
 def read_once(reader: str, path: Path, columns: list[str]) -> dict[str, float]:

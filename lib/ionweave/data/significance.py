@@ -36,13 +36,17 @@ def q_values_in_chunks(p_value: Floats) -> Floats:
     def steps(given: Floats) -> Integers:
         return -(-np.abs(given.clip(0, 1)).view(np.int64) >> _SPARE_BITS)
 
-    count = np.zeros(steps(np.ones(1))[0] + 1, np.int64)
+    taken, count = np.empty(0, np.int64), np.empty(0)
     for chunk in (p_value[rows] for rows in in_chunks(p_value)):
-        np.add.at(count, steps(chunk[np.isfinite(chunk)]), 1)
-    taken = np.flatnonzero(count)
-    ratios = (taken << _SPARE_BITS).view(float) * count[taken].sum() / np.cumsum(count[taken])
-    of_step = np.zeros(len(count))
-    of_step[taken] = np.minimum.accumulate(ratios[::-1])[::-1]
-    return by_rows(
-        lambda each: np.where(np.isfinite(each), of_step[steps(np.nan_to_num(each))], np.nan), p_value
-    )
+        more = steps(chunk[np.isfinite(chunk)])
+        taken, place = np.unique(np.append(taken, more), return_inverse=True)
+        count = np.bincount(place, np.append(count, np.ones(len(more))))
+    ratios = (taken << _SPARE_BITS).view(float) * count.sum() / np.cumsum(count)
+    of_step = np.minimum.accumulate(ratios[::-1])[::-1]
+
+    def looked_up(chunk: Floats) -> Floats:
+        q_value, tested = chunk.copy(), np.isfinite(chunk)
+        q_value[tested] = of_step[np.searchsorted(taken, steps(chunk[tested]))]
+        return q_value
+
+    return by_rows(looked_up, p_value)

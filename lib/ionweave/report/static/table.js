@@ -28,7 +28,7 @@
       help: "Runs in which it was seen",
       key: ofProtein("seen"),
       show: whole,
-      kind: "optional",
+      kind: study.runs.name.length < 1000 ? "optional" : "wide optional",
     },
     ...(chosen.contrast
       ? [
