@@ -36,7 +36,7 @@ def q_values_in_chunks(p_value: Floats) -> Floats:
     def steps(given: Floats) -> Integers:
         return -(-np.abs(given.clip(0, 1)).view(np.int64) >> _SPARE_BITS)
 
-    taken, count = np.empty(0, np.int64), np.empty(0)
+    taken, count = np.empty((2, 0), np.int64)
     for chunk in (p_value[rows] for rows in in_chunks(p_value)):
         more = steps(chunk[np.isfinite(chunk)])
         taken, place = np.unique(np.append(taken, more), return_inverse=True)
