@@ -27,7 +27,7 @@ from ionweave.data.errors import InputError
 T = TypeVar("T")
 
 _REMEDY = "Delete it and run again."
-_ALIGNED = {"alignment_threshold": 4096, "alignment_interval": 64}  # so that a mapped array is
+_ALIGNED = {"alignment_threshold": 4096, "alignment_interval": 64}  # NumPy is slow on a misaligned map
 _SCALARS = (str, int, float, NoneType, np.generic)
 
 

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING
 import h5py
 import numpy as np
 
-from ionweave.chunks import (
-    Stack,
-    by_rows,
-    take,
-)
+from ionweave.chunks import Stack, by_rows, take
 from ionweave.data.families import Families
 from ionweave.data.features import Features
 from ionweave.data.graph import ProteinGraph, build_graph, needed_proteins

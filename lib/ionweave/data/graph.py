@@ -3,17 +3,14 @@
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    CELLS,
-    passed,
-)
+from ionweave.chunks import CELLS, joined, passed
 from ionweave.data.ion_table import IonTable, seen_by_row
 
 
@@ -64,6 +61,10 @@ class ProteinGraph:
             keep[start:stop] = True
             yield slice(start, stop), self.select(keep)
             passed(int(size[start:stop].sum()))
+
+    def sum_ions(self, table: NDArray, term: Callable[[NDArray], NDArray]) -> NDArray[np.float64]:
+        """Per protein: the sum of a `term` of its ions' rows of `table`, which is read in chunks."""
+        return joined(part.sum_edges(term(table[part.edge_ion])) for _, part in self.parts(table.shape[1]))
 
     def ions_by_protein(self) -> list[NDArray[np.int64]]:
         by_protein = np.argsort(self.edge_protein, kind="stable")

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-    in_chunks,
-)
+from ionweave.chunks import by_rows, in_chunks
 from ionweave.data.arrays import Floats, Integers
 
 _SPARE_BITS = 38  # of the 52 in a p-value's fraction

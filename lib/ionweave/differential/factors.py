@@ -13,9 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
 
-from ionweave.chunks import (
-    by_rows,
-)
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats
 from ionweave.differential.fit import Fit
 from ionweave.differential.test import UNKNOWN_VARIANCE

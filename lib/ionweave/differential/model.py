@@ -14,14 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    by_rows,
-    joined,
-    slices,
-    spaced,
-    summed,
-    take,
-)
+from ionweave.chunks import by_rows, joined, slices, spaced, summed, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
 from ionweave.differential.absence import absence_weight

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ionweave.chunks import by_rows, joined, take
+from ionweave.chunks import by_rows, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable, row_means, seen_by_row
@@ -16,11 +16,8 @@ from ionweave.mcmc.streams import stream
 
 def summed_peptides(table: IonTable, graph: ProteinGraph) -> Floats:
     """Proteins × runs, in log2, or NaN."""
-    totals = (
-        part.sum_edges(np.nan_to_num(np.exp2(table.intensity[part.edge_ion])))
-        for _, part in graph.parts(len(table.runs))
-    )
-    return joined(np.log2(np.where(total > 0, total, np.nan)) for total in totals)
+    total = graph.sum_ions(table.intensity, lambda rows: np.nan_to_num(np.exp2(rows)))
+    return by_rows(lambda chunk: np.log2(np.where(chunk > 0, chunk, np.nan)), total)
 
 
 def sample_values(matrix: Floats, cohort: Cohort, batch: Integers) -> Floats:

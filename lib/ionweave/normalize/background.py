@@ -4,20 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ionweave.chunks import (
-    spaced,
-    take,
-)
+from ionweave.chunks import spaced, take
 from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import row_means
 from ionweave.data.names import listing
 from ionweave.data.study import Study
 from ionweave.normalize.references import reference_rows
-from ionweave.normalize.scaling import FEWEST_REFERENCES, WELL_OBSERVED
+from ionweave.normalize.scaling import FEWEST_REFERENCES, REFERENCE_CELLS, WELL_OBSERVED
 
 FEWEST_PROTEINS = 50
-MOST_CELLS = 2_000_000  # that are looked at
 WIDEST_GROUP = 0.3  # log2: the range, beyond noise, of the quarter of the ions whose changes are most alike
 CENTRAL_QUARTER = 0.637  # of a normal distribution, in SDs
 _REMEDY = (
@@ -53,7 +49,7 @@ def scaling_warnings(study: Study, scaling: str, reference_proteins: Sequence[st
 def _unclear_conditions(study: Study) -> list[str]:
     sheet, unclear = study.sheet, []
     condition = np.where(np.array(sheet.role) == "study", sheet.column("condition"), "")
-    ions = spaced(np.arange(len(study.table.ions)), max(MOST_CELLS // len(condition), FEWEST_REFERENCES))
+    ions = spaced(np.arange(len(study.table.ions)), max(REFERENCE_CELLS // len(condition), FEWEST_REFERENCES))
     values = take(study.table.intensity, ions)
     means = (_mean_and_variance(values[:, condition == name]) for name in sheet.condition_order)
     first = next(means, np.empty(0))

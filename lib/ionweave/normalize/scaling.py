@@ -10,13 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    by_rows,
-    in_chunks,
-    joined,
-    spaced,
-    take,
-)
+from ionweave.chunks import by_rows, in_chunks, joined, spaced, take
 from ionweave.data.ion_table import row_means, seen_by_row, seen_by_run
 from ionweave.data.samples import codes
 from ionweave.data.study import Study

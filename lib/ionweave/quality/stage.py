@@ -4,10 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ionweave.chunks import (
-    spaced,
-    take,
-)
+from ionweave.chunks import spaced, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features, plain_features
 from ionweave.data.ion_table import row_means, seen_by_run

@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ionweave.chunks import (
-    Stack,
-    joined,
-)
+from ionweave.chunks import Stack, joined
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
 from ionweave.data.graph import ProteinGraph, razor_graph

@@ -9,10 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-    take,
-)
+from ionweave.chunks import by_rows, take
 from ionweave.data.arrays import Floats
 from ionweave.data.features import Features, with_doubts
 from ionweave.data.ion_table import row_means
@@ -32,7 +29,10 @@ def _references(value: Floats, error: Floats, sheet: SampleSheet) -> tuple[Float
 
 def reference_shifts(features: Features, sheet: SampleSheet) -> Floats:
     """Features × runs: what to add, for a protein's references to be level."""
-    level = by_rows(partial(_references, sheet=sheet), features.value, features.error)[0]
+    return _shifts(by_rows(partial(_references, sheet=sheet), features.value, features.error)[0], sheet)
+
+
+def _shifts(level: Floats, sheet: SampleSheet) -> Floats:
     return take(np.nan_to_num(row_means(level)[:, None] - level), columns=sheet.batches())
 
 
@@ -40,8 +40,8 @@ def levelled(abundances: Abundances, features: Features, sheet: SampleSheet) -> 
     """A reference's error moves its whole plex, so it goes to the tests as a doubt."""
     if not sheet.is_bridged():
         return abundances, features
-    shift = reference_shifts(features, sheet)
-    error = by_rows(partial(_references, sheet=sheet), features.value, features.error)[1]
+    level, error = by_rows(partial(_references, sheet=sheet), features.value, features.error)
+    shift = _shifts(level, sheet)
     largest = np.argsort(-np.nan_to_num(error), axis=None)[
         : min(np.isfinite(error).sum(), MOST_DOUBTS // len(sheet.runs))
     ]

@@ -5,9 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from ionweave.chunks import (
-    joined,
-)
+from ionweave.chunks import joined
 from ionweave.data.arrays import Floats
 from ionweave.data.results.responses import Splits
 from ionweave.latent.mode import centred

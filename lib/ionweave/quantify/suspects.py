@@ -13,13 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from ionweave.chunks import (
-    Shelf,
-    Stack,
-    by_rows,
-    joined,
-    take,
-)
+from ionweave.chunks import Shelf, Stack, by_rows, joined, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.features import Features
 from ionweave.data.results.suspects import Suspects

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    by_rows,
-    in_chunks,
-)
+from ionweave.chunks import by_rows, in_chunks
 
 
 @dataclass(frozen=True)

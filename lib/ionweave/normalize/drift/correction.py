@@ -10,11 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-    full,
-    take,
-)
+from ionweave.chunks import by_rows, full, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import IonTable, row_means, seen_by_row, seen_by_run
 from ionweave.data.study import Study

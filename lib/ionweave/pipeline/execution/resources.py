@@ -8,10 +8,8 @@ Resource = Callable[[Any, Iterable[str], int], int]
 Size = Callable[[Any, Iterable[str]], float]
 
 BUNDLE_FILES, BUNDLE_BYTES = 6, 500_000_000
-CHUNKED_MB, CHUNKED_SHARE = (
-    4000,
-    0.75,
-)  # the second of the ion table, for what is held of each protein and run
+CHUNKED_MB = 4000
+CHUNKED_SHARE = 0.75  # of the ion table, for what is held of each protein and run
 LONGEST_MINUTES = 24 * 60  # few partitions allow more, and a sampler goes on from its checkpoint
 MINUTES_PER_MB_SWEEP = 0.002  # about ten times what the samplers take on one core
 MOST_SWEEPS_PER_DRAW = 6  # of `thin: auto`

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ionweave.chunks import (
-    joined,
-)
+from ionweave.chunks import by_rows, joined
 from ionweave.data.arrays import Floats
 from ionweave.data.graph import ProteinGraph, razor_graph
 from ionweave.data.ion_table import IonTable
@@ -39,13 +37,8 @@ def _top_peptides(table: IonTable, graph: ProteinGraph) -> dict[str, Floats]:
 def ibaq(table: IonTable, graph: ProteinGraph, observable: Mapping[str, int]) -> Floats:
     """Own and razor ions summed, over the tryptic peptides of the group's first protein in the FASTA file."""
     counts = [next(filter(None, map(observable.get, name.split(";"))), np.inf) for name in graph.proteins]
-    return joined(
-        _log2(
-            part.sum_edges(np.nan_to_num(np.exp2(table.intensity[part.edge_ion])))
-            / np.array(counts[rows])[:, None]
-        )
-        for rows, part in razor_graph(graph).parts(len(table.runs))
-    )
+    total = razor_graph(graph).sum_ions(table.intensity, lambda rows: np.nan_to_num(np.exp2(rows)))
+    return by_rows(lambda chunk, count: _log2(chunk / count[:, None]), total, np.array(counts))
 
 
 def _log2(linear: Floats) -> Floats:

@@ -6,9 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from ionweave.chunks import (
-    by_rows,
-)
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.ion_table import row_means
 from ionweave.data.results.scores import Scores

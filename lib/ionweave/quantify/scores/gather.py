@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ionweave.chunks import full, in_chunks, joined, slices
+from ionweave.chunks import by_rows, full, in_chunks, slices
 from ionweave.data.arrays import Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable
@@ -39,10 +39,7 @@ def gather_scores(
 
 
 def _ions_observed(table: IonTable, graph: ProteinGraph) -> Integers:
-    return joined(
-        part.sum_edges(np.isfinite(table.intensity[part.edge_ion])).astype(np.int64)
-        for _, part in graph.parts(len(table.runs))
-    )
+    return by_rows(lambda chunk: chunk.astype(np.int64), graph.sum_ions(table.intensity, np.isfinite))
 
 
 def score_study(

@@ -9,9 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-)
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.scores import Scores

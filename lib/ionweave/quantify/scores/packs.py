@@ -6,10 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ionweave.chunks import (
-    spaced,
-    take,
-)
+from ionweave.chunks import spaced, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.ion_table import IonTable, seen_by_run

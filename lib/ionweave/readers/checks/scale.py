@@ -4,11 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-    each_column,
-    take,
-)
+from ionweave.chunks import by_rows, each_column, take
 from ionweave.data.arrays import Booleans, Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import IonTable, row_means, seen_by_row, seen_by_run

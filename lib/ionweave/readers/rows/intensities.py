@@ -5,9 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    in_chunks,
-)
+from ionweave.chunks import in_chunks
 from ionweave.data.arrays import Floats
 from ionweave.data.errors import InputError
 

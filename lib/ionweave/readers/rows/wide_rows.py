@@ -9,11 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.chunks import (
-    by_rows,
-    in_chunks,
-    take,
-)
+from ionweave.chunks import by_rows, in_chunks, take
 from ionweave.data.arrays import Booleans, Floats
 from ionweave.data.errors import InputError
 from ionweave.data.ion_table import row_means

@@ -9,10 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-    take,
-)
+from ionweave.chunks import by_rows, take
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import explained_by
 from ionweave.data.ion_table import row_means, seen_by_row

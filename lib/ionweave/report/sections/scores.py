@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-)
+from ionweave.chunks import by_rows
 from ionweave.data.arrays import Floats, Integers
 from ionweave.data.graph import ProteinGraph, rests_on
 from ionweave.data.ion_table import IonTable, row_means, seen_by_row

@@ -4,9 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ionweave.chunks import (
-    in_chunks,
-)
+from ionweave.chunks import in_chunks
 from ionweave.data.graph import ProteinGraph
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.samples import SampleSheet, codes

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.chunks import (
-    by_rows,
-)
+from ionweave.chunks import by_rows
 from ionweave.data.ion_table import IonTable
 from ionweave.data.results.abundances import Abundances
 from ionweave.data.results.annotation import Annotation

@@ -6,9 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ionweave.chunks import (
-    in_chunks,
-)
+from ionweave.chunks import in_chunks
 from ionweave.data.arrays import Integers
 from ionweave.data.graph import rests_on
 from ionweave.data.ion_table import IonTable
@@ -86,10 +84,11 @@ def write_amounts(
         "known": known,
     }
     logs |= {name: amounts.methods.get(name, known * np.nan) for name in scores.methods if name != "score"}
+    annotated = annotation.columns(scores.proteins)
 
     def columns(cells: tuple[Integers, Integers], names: Columns) -> Columns:
         linear = [(name, significant(np.exp2(each[cells].clip(-900, 900)))) for name, each in logs.items()]
-        about = [(name, picked(texts, cells[0])) for name, texts in annotation.columns(scores.proteins)]
+        about = [(name, picked(texts, cells[0])) for name, texts in annotated]
         return [*names, *linear[:3], _basis(scores, cells), *linear[3:], *about]
 
     write_tsv_parts(path, starmap(columns, _scored_cells(scores, runs)))
